@@ -1,0 +1,23 @@
+export interface Location {
+  path: string;
+  line: number;
+}
+
+/** A likely bug found across files at one revision. */
+export interface Hazard extends Location {
+  check: string;
+  column: number;
+  message: string;
+  related: Location[];
+}
+
+/** The places to look at before converting an open `flex-array` site, found by the member's position. */
+export interface Review extends Location {
+  column: number;
+  places: (Location & { kind: 'sizeof' | 'allocation' | 'embedded'; snippet: string })[];
+}
+
+export interface Audit {
+  hazards: Hazard[];
+  reviews: Review[];
+}

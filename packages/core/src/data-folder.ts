@@ -1,0 +1,8 @@
+import { resolve } from 'node:path';
+import envPaths from 'env-paths';
+
+/** Where mirrors and the embedded database live. Root's home is closed to the user that PostgreSQL runs as. */
+export function dataFolder(chosen: string | undefined = process.env.TREEWIDE_DATA): string {
+  if (chosen) return resolve(chosen);
+  return process.getuid?.() === 0 ? '/var/lib/treewide' : envPaths('treewide', { suffix: '' }).data;
+}

@@ -1,0 +1,3 @@
+export { dataFolder } from './data-folder.ts';
+export { TreewideError, hideCredentials, messageOf } from './error.ts';
+export { installedPath, installedVersion } from './installation.ts';

@@ -1,0 +1,139 @@
+import type { Analysis, AnalyzerSettings, CleanupInfo, Finding, State } from '@treewide/analyzer';
+import type { Configuration } from '@treewide/config';
+import type { Ownership } from '@treewide/subsystems';
+
+export interface Site extends Omit<Finding, 'anchor'> {
+  /** Follows from the path, cleanup, scope and anchor, so it holds when lines shift. */
+  id: string;
+  path: string;
+  subsystem: string;
+  uapi: boolean;
+}
+
+export type Counts = Record<State, number>;
+/** By cleanup. */
+export type Totals = Record<string, Counts>;
+/** Calls by allocator or helper. */
+export type Usage = Record<string, number>;
+
+export interface Coverage {
+  files: number;
+  candidates: number;
+  skipped: { path: string; reason: string }[];
+  unparsed: { path: string; line: number; reason: string }[];
+}
+
+export interface Scan {
+  /** Null for files read from disk. */
+  commit: string | null;
+  sites: Site[];
+  totals: Totals;
+  usage: Usage;
+  coverage: Coverage;
+}
+
+/** All that decides a result besides the code. History takes it from the tip. */
+export interface Rules {
+  /** Changes whenever sites could: with the analyzer, the configuration or the kind of tree. Ownership is apart. */
+  key: string;
+  /** Changes whenever a blob's analysis could. */
+  analysisKey: string;
+  /** Changes whenever `ownership` could. */
+  ownershipKey: string;
+  configuration: Configuration;
+  settings: AnalyzerSettings;
+  linux: boolean;
+  /** The built-in cleanups, then the user's. */
+  cleanups: CleanupInfo[];
+  ownership: Ownership;
+}
+
+/** Keeps analyses beyond one run, under `Rules.analysisKey`. */
+export interface AnalysisCache {
+  /** The analyses that it has, by blob id. */
+  load(blobs: string[]): Promise<Map<string, Analysis>>;
+  save(analyses: Map<string, Analysis>): Promise<void>;
+}
+
+/** The part of the first-parent chain that history reads. */
+export interface Mainline {
+  /** Oldest first. A commit's index is its position. */
+  commits: string[];
+  /** Why history starts at the first of them. */
+  start: 'root' | 'shallow' | 'since';
+}
+
+export interface Origin {
+  commit: string;
+  /** `Name <address>`, after `.mailmap`. */
+  author: string;
+  /** The author date, ISO 8601 in UTC. */
+  date: string;
+  subject: string;
+}
+
+export type EventKind = 'introduced' | 'converted' | 'regressed' | 'removed';
+
+export interface SiteEvent {
+  commit: string;
+  kind: EventKind;
+  cleanup: string;
+  /** The site's story: the id that it had when it first appeared. */
+  site: string;
+  /** The id that a scan gives the site at this commit, or at its parent if the site is gone. */
+  scanId: string;
+  path: string;
+  line: number;
+  scope: string;
+  name: string;
+  subsystem: string;
+  origin: Origin;
+}
+
+export interface TrackedSite extends Site {
+  /** Stays through renames and moves. No two sites of one commit share it. */
+  story: string;
+}
+
+/** What one file holds at one commit. */
+export interface FileState {
+  blob: string;
+  sites: TrackedSite[];
+  usage: Usage;
+  candidates: number;
+  unparsed: Analysis['unparsed'];
+  skipped: string | null;
+}
+
+/** A C file that a commit added (no `before`), deleted (no `after`) or changed. A rename is one of each. */
+export interface FileChange {
+  path: string;
+  before: FileState | null;
+  after: FileState | null;
+}
+
+export interface MainlineCommit {
+  commit: string;
+  /** The committer date, ISO 8601 in UTC. */
+  date: string;
+  subject: string;
+  tags: string[];
+  totals: Totals;
+  usage: Usage;
+}
+
+/** One mainline commit and what it did. The first step adds every file. */
+export interface Step extends MainlineCommit {
+  position: number;
+  files: FileChange[];
+  events: SiteEvent[];
+}
+
+/** What history needs to go on after a commit. */
+export interface Checkpoint {
+  position: number;
+  totals: Totals;
+  usage: Usage;
+  /** Story by id, for the sites at that commit whose story is not their id. */
+  stories: Map<string, string>;
+}

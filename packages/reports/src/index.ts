@@ -1,0 +1,2 @@
+export * from './columns.ts';
+export { csvChunks, type Cell } from './csv.ts';

@@ -1,0 +1,93 @@
+// Set-up steps that run only when their inputs changed. Nothing here may import a dependency: none is installed yet.
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { cpSync, existsSync, readFileSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const root = fileURLToPath(new URL('..', import.meta.url));
+const notInputs = new Set(['node_modules', 'test', '.next', 'out', 'next-env.d.ts', 'tsconfig.tsbuildinfo']);
+
+/**
+ * @param {string} path relative to the root
+ * @returns {string[]}
+ */
+function filesUnder(path) {
+  if (notInputs.has(basename(path)) || !existsSync(join(root, path))) return [];
+  if (!statSync(join(root, path)).isDirectory()) return [path];
+  return readdirSync(join(root, path))
+    .sort()
+    .flatMap((name) => filesUnder(join(path, name)));
+}
+
+/**
+ * @param {{ title: string, stamp: string, inputs: string[] }} step
+ * @param {() => void | Promise<void>} work
+ */
+async function whenStale({ title, stamp, inputs }, work) {
+  const hash = createHash('sha256');
+  for (const file of inputs.flatMap(filesUnder)) hash.update(`${file}\0`).update(readFileSync(join(root, file)));
+  const digest = hash.digest('hex');
+  const stampFile = join(root, stamp);
+  if (existsSync(stampFile) && readFileSync(stampFile, 'utf8') === digest) return;
+  console.error(`${title}…`);
+  await work();
+  writeFileSync(stampFile, digest);
+}
+
+/**
+ * Runs a program with its output on standard error, and ends the set-up if it fails.
+ * @param {string} program
+ * @param {string[]} args
+ */
+function run(program, args) {
+  const env = { ...process.env, NEXT_TELEMETRY_DISABLED: '1' };
+  const { status, error } = spawnSync(program, args, { cwd: root, env, stdio: ['ignore', 2, 2] });
+  if (status === 0) return;
+  console.error(`treewide: "${program} ${args.join(' ')}" failed; ${error?.message ?? 'its output is above'}.`);
+  process.exit(2);
+}
+
+export async function install() {
+  await whenStale({ title: 'Installing', stamp: 'node_modules/.installed', inputs: ['package-lock.json'] }, () =>
+    run('npm', ['ci', '--include=dev', '--loglevel=error']),
+  );
+}
+
+export async function buildPrograms() {
+  const inputs = ['package-lock.json', 'scripts/steps.js', 'packages', 'apps/cli', 'apps/api', 'apps/worker'];
+  await whenStale({ title: 'Building', stamp: 'dist/.built', inputs }, async () => {
+    const { build } = await import('esbuild');
+    /** @type {{ dependencies: Record<string, string> }} */
+    const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+    rmSync(join(root, 'dist/chunks'), { recursive: true, force: true });
+    await build({
+      absWorkingDir: root,
+      entryPoints: { treewide: 'apps/cli/src/main.ts', thread: 'packages/history/src/thread.ts' },
+      outdir: 'dist',
+      chunkNames: 'chunks/[name]-[hash]',
+      bundle: true,
+      splitting: true,
+      format: 'esm',
+      platform: 'node',
+      target: 'node20',
+      external: Object.keys(manifest.dependencies),
+      logLevel: 'warning',
+    });
+  });
+}
+
+export async function buildDashboard() {
+  const inputs = ['package-lock.json', 'apps/web'];
+  await whenStale({ title: 'Building the dashboard', stamp: 'dist/web/.built', inputs }, () => {
+    run(process.execPath, ['node_modules/next/dist/bin/next', 'build', 'apps/web']);
+    rmSync(join(root, 'dist/web'), { recursive: true, force: true });
+    cpSync(join(root, 'apps/web/out'), join(root, 'dist/web'), { recursive: true });
+  });
+}
+
+export async function setUp() {
+  await install();
+  await buildPrograms();
+  await buildDashboard();
+}

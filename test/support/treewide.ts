@@ -1,0 +1,22 @@
+import { execFile } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+
+export const entryPoint = fileURLToPath(new URL('../../dist/treewide.js', import.meta.url));
+
+/** Runs the built command to its end. */
+export function treewide(args, { input = '', env = {}, cwd = undefined } = {}) {
+  return new Promise((resolve) => {
+    const options = { cwd, env: { ...process.env, ...env }, maxBuffer: 1 << 28 };
+    const child = execFile(process.execPath, [entryPoint, ...args], options, (_error, stdout, stderr) =>
+      resolve({ code: child.exitCode, stdout, stderr }),
+    );
+    child.stdin.on('error', () => undefined).end(input);
+  });
+}
+
+/** The JSON report of a command that must do its job. */
+export async function treewideJson(args, options) {
+  const { code, stdout, stderr } = await treewide([...args, '--format', 'json'], options);
+  if (code !== 0 && code !== 1) throw new Error(`treewide ${args.join(' ')} exited ${code}: ${stderr}`);
+  return JSON.parse(stdout);
+}
