@@ -1,0 +1,5 @@
+import type { ReactNode } from 'react';
+
+export default function Overview(): ReactNode {
+  return <h1>Treewide</h1>;
+}

@@ -1,0 +1,27 @@
+import type { CleanupInfo } from '@treewide/analyzer';
+import type { ISql } from 'postgres';
+
+/** A stored reading of a mainline, as it stands in one snapshot. */
+export interface History {
+  id: number;
+  version: number;
+  shown: boolean;
+  start: 'root' | 'shallow' | 'since' | 'tip';
+  rulesKey: string;
+  cleanups: CleanupInfo[];
+  firstPosition: number;
+  tipPosition: number;
+  tipCommit: string;
+  tipTotals: Record<string, { open: number; converted: number; exempt: number }>;
+}
+
+/** The repository's histories that hold a commit, newest first. */
+export async function readHistories(sql: ISql, repositoryId: number): Promise<History[]> {
+  return sql<History[]>`
+    select h.id, h.version, h.shown, h.start, h.rules_key as "rulesKey", h.cleanups,
+      (select min(position) from commits where history_id = h.id) as "firstPosition",
+      h.tip_position as "tipPosition", c.commit as "tipCommit", c.totals as "tipTotals"
+    from histories h join commits c on c.history_id = h.id and c.position = h.tip_position
+    where h.repository_id = ${repositoryId}
+    order by h.id desc`;
+}
