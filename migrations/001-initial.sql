@@ -32,6 +32,9 @@ create table triage_entries (
   line integer not null,
   scope text not null,
   name text not null,
+  -- Where the story last stood before a history was replaced or cut back, in case `commit` leaves the mainline.
+  last_site_id text,
+  last_commit text,
   -- Null is no verdict: a note alone, or cleared triage.
   verdict text check (verdict in ('false-positive', 'wont-fix', 'patch-sent')),
   link text,
@@ -46,6 +49,11 @@ create view triage as
   from triage_entries where undone_at is null
   order by repository_id, story, id desc;
 
+-- One row. Its id keeps this database's jobs apart from another's in a shared Redis.
+create table installation (id uuid not null);
+insert into installation values (gen_random_uuid());
+
+-- The record of what has to be scanned. The queue only delivers it, and is refilled from here.
 create table runs (
   id integer generated always as identity primary key,
   repository_id integer not null references repositories on delete cascade,
@@ -58,15 +66,21 @@ create table runs (
   -- New mainline commits that the run stored.
   commits integer not null default 0,
   error text,
+  -- How often a worker took the run, and how many of those ended in a failed fetch or in a crash.
+  attempts integer not null default 0,
+  failures integer not null default 0,
+  retry_at timestamptz,
   queued_at timestamptz not null default now(),
   started_at timestamptz,
   finished_at timestamptz
 );
 create index on runs (repository_id, id);
+create index on runs (id) where status in ('queued', 'running');
 
-create table analyses (
-  key text not null,
-  blob text not null,
+-- A cache, so it needs no write-ahead log: PostgreSQL empties it after a crash.
+create unlogged table analyses (
+  key text collate "C" not null,
+  blob text collate "C" not null,
   analysis text not null,
   primary key (key, blob)
 );
@@ -76,6 +90,7 @@ create table histories (
   id integer generated always as identity primary key,
   repository_id integer not null references repositories on delete cascade,
   rules_key text not null,
+  analysis_key text not null default '',
   ownership_key text not null,
   -- CleanupInfo[]
   cleanups jsonb not null,
@@ -84,6 +99,8 @@ create table histories (
   shown boolean not null default false,
   -- The last commit stored. Every row up to it is whole.
   tip_position integer not null default -1,
+  -- Whether that commit was the tip of the ref when it was stored. Never so for a `tip` history.
+  complete boolean not null default false,
   -- Changes with every write to this history, so readers can cache by it.
   version integer not null default 0
 );
@@ -217,6 +234,21 @@ create table unread (
   reason text not null
 );
 create index on unread (history_id, path_id);
+
+create function delete_history_rows() returns trigger language plpgsql as $$
+begin
+  delete from commits where history_id = old.id;
+  delete from paths where history_id = old.id;
+  delete from subsystems where history_id = old.id;
+  delete from site_versions where history_id = old.id;
+  delete from excerpts where history_id = old.id;
+  delete from total_changes where history_id = old.id;
+  delete from usage_changes where history_id = old.id;
+  delete from events where history_id = old.id;
+  delete from unread where history_id = old.id;
+  return null;
+end $$;
+create trigger delete_rows after delete on histories for each row execute function delete_history_rows();
 
 -- The audit of a repository's tip.
 create table audits (

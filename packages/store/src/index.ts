@@ -1,0 +1,6 @@
+export * from './claims.ts';
+export * from './connection.ts';
+export * from './migrations.ts';
+export * from './repositories.ts';
+export * from './runs.ts';
+export * from './statistics.ts';
