@@ -33,7 +33,10 @@ export function openBackend(address: QueueAddress, onError: OnError): Promise<Ba
   return 'redisUrl' in address ? openRedis(address, onError) : openPostgres(address.database, onError);
 }
 
-async function openRedis({ redisUrl, prefix }: { redisUrl: string; prefix: string }, onError: OnError): Promise<Backend> {
+async function openRedis(
+  { redisUrl, prefix }: { redisUrl: string; prefix: string },
+  onError: OnError,
+): Promise<Backend> {
   const options = { lazyConnect: true, retryStrategy: (attempt: number): number => Math.min(attempt * 100, 1000) };
   // Adding a job fails at once while Redis is away, since the run is offered again; a worker waits for it.
   const adding = new Redis(redisUrl, { ...options, enableOfflineQueue: false, maxRetriesPerRequest: 1 });

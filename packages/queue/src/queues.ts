@@ -18,7 +18,11 @@ export class Queues {
   private readonly queues: { [Name in QueueName]: AnyQueue<Jobs[Name]> };
 
   private constructor(private readonly backend: Backend) {
-    this.queues = { scans: backend.queue('scans'), parts: backend.queue('parts'), schedules: backend.queue('schedules') };
+    this.queues = {
+      scans: backend.queue('scans'),
+      parts: backend.queue('parts'),
+      schedules: backend.queue('schedules'),
+    };
   }
 
   static async open(address: QueueAddress, onError: (error: Error) => void): Promise<Queues> {

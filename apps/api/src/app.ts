@@ -1,0 +1,103 @@
+import cookie from '@fastify/cookie';
+import helmet from '@fastify/helmet';
+import rateLimit from '@fastify/rate-limit';
+import { TreewideError, installedPath } from '@treewide/core';
+import type { Queues } from '@treewide/queue';
+import type { Sql } from '@treewide/store';
+import Fastify, { LogController, type FastifyBaseLogger, type FastifyInstance } from 'fastify';
+import { Access, isLocal, type AccessSettings } from './access.ts';
+import { addDashboard, inlineScriptHashes } from './dashboard.ts';
+import { BODY_LIMIT_BYTES, sendError } from './errors.ts';
+import { addMetrics } from './metrics.ts';
+import { addOpenApi } from './openapi.ts';
+import { resultRoutes } from './results/index.ts';
+import { healthRoutes } from './routes/health.ts';
+import { repositoryRoutes, type RepositoryRouteOptions } from './routes/repositories.ts';
+import { sessionRoutes } from './routes/session.ts';
+
+export interface ApiSettings extends AccessSettings {
+  allowedFolders: string[];
+  /** Requests a minute from one address. */
+  rateLimit: number;
+  /** The proxies whose X-Forwarded-For is believed. */
+  trustedProxies: string[];
+}
+
+export interface AppOptions extends Pick<RepositoryRouteOptions, 'checkSource' | 'offerRuns'> {
+  sql: Sql;
+  queues: Queues;
+  settings: ApiSettings;
+  log: FastifyBaseLogger;
+}
+
+async function addHeaders(app: FastifyInstance, scriptHashes: string[]): Promise<void> {
+  await app.register(helmet, {
+    // TLS ends at a proxy, and what it promises for its domain is the operator's choice.
+    strictTransportSecurity: false,
+    contentSecurityPolicy: {
+      useDefaults: false,
+      directives: {
+        defaultSrc: ["'self'"],
+        scriptSrc: ["'self'", ...scriptHashes],
+        styleSrc: ["'self'", "'unsafe-inline'"],
+        imgSrc: ["'self'", 'data:'],
+        objectSrc: ["'none'"],
+        baseUri: ["'none'"],
+        formAction: ["'self'"],
+        frameAncestors: ["'none'"],
+      },
+    },
+  });
+}
+
+async function addGuard(app: FastifyInstance, access: Access, settings: ApiSettings): Promise<void> {
+  await app.register(cookie);
+  await app.register(rateLimit, {
+    global: false,
+    timeWindow: '1 minute',
+    errorResponseBuilder: (_request, { after }) =>
+      new TreewideError('too-many-requests', `There were too many requests; try again in ${after}.`, 429),
+  });
+  const limit = app.rateLimit({ max: settings.rateLimit });
+  app.addHook('onRequest', async (request, reply) => {
+    const route = request.routeOptions.url ?? '';
+    // The limit comes before the token's check, so that it counts wrong guesses.
+    const isExempt = isLocal(settings) || ['/*', '/healthz'].includes(route) || request.routeOptions.config.rateLimit;
+    if (!isExempt && !access.isSignedIn(request)) await limit.call(app, request, reply);
+    access.check(request);
+    // A badge is made to be shown on other sites.
+    if (route.endsWith('.svg') && !isLocal(settings)) void reply.header('cross-origin-resource-policy', 'cross-origin');
+  });
+}
+
+/** The whole HTTP service, not yet listening. */
+export async function buildApp({ sql, queues, settings, log, ...effects }: AppOptions): Promise<FastifyInstance> {
+  const app: FastifyInstance = Fastify({
+    loggerInstance: log,
+    logController: new LogController({ disableRequestLogging: true }),
+    bodyLimit: BODY_LIMIT_BYTES,
+    requestTimeout: 60_000,
+    forceCloseConnections: true,
+    trustProxy: settings.trustedProxies.length > 0 && settings.trustedProxies,
+    frameworkErrors: sendError,
+    // A misspelt field is refused, not dropped.
+    ajv: { customOptions: { removeAdditional: false, allowUnionTypes: true } },
+  });
+  app.removeContentTypeParser('text/plain');
+  app.setErrorHandler(sendError);
+
+  const dashboard = installedPath('dist/web');
+  const access = new Access(settings);
+  await addHeaders(app, inlineScriptHashes(dashboard));
+  await addGuard(app, access, settings);
+  await addOpenApi(app);
+  addMetrics(app, sql, queues);
+
+  const allowedFolders = isLocal(settings) ? 'any' : settings.allowedFolders;
+  await app.register(healthRoutes, { sql, queues });
+  await app.register(sessionRoutes, { access });
+  await app.register(repositoryRoutes, { sql, allowedFolders, ...effects });
+  await app.register(resultRoutes, { sql });
+  await addDashboard(app, dashboard);
+  return app;
+}

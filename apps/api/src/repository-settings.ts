@@ -1,0 +1,44 @@
+import { TreewideError } from '@treewide/core';
+import { checkSchedule, checkTimeZone } from '@treewide/queue';
+import type { RepositorySettings } from '@treewide/store';
+import type { RepositoryChange } from './schemas/repository.ts';
+
+/** A name, with any `~` and `^` after it. It leaves out options, ranges, refspecs, patterns and searches. */
+const REVISION = /^(?![-+^~/])(?!.*(?:\.\.|@\{))[^\p{Cc}\s:?*[\\]+$/u;
+const DATE_AND_TIME = /^\d{4}-\d\d-\d\d[T ][\d:.]+ ?(?:Z|[+-][\d:]+)?$/;
+
+function nameOf(url: string): string {
+  const path = url.replace(/[/\\]*(?:\.git)?[/\\]*$/, '');
+  return path.split(/[/\\:@]/).at(-1) || 'repository';
+}
+
+function textOrNull(text: string | null | undefined): string | null {
+  return text?.trim() || null;
+}
+
+/** Fills in the defaults, for which an empty field stands too, and refuses what is wrong. */
+export function checkedSettings(entered: RepositoryChange & { url: string }): RepositorySettings {
+  const settings = {
+    url: entered.url,
+    name: textOrNull(entered.name) ?? nameOf(entered.url),
+    ref: textOrNull(entered.ref) ?? 'HEAD',
+    since: textOrNull(entered.since),
+    schedule: textOrNull(entered.schedule),
+    timeZone: textOrNull(entered.timeZone) ?? 'UTC',
+    configuration: textOrNull(entered.configuration) && (entered.configuration ?? null),
+  };
+  const { name, ref, since, schedule, timeZone } = settings;
+  if (/\p{Cc}/u.test(name)) throw new TreewideError('bad-name', 'The name holds a control character; take it out.');
+  if (!REVISION.test(ref)) {
+    throw new TreewideError('bad-ref', `"${ref}" can't be a ref; give the name of a branch or tag, or a commit.`);
+  }
+  if (since !== null && !REVISION.test(since) && !DATE_AND_TIME.test(since)) {
+    throw new TreewideError(
+      'bad-since',
+      `History can't start at "${since}"; give a revision, or a date as 2024-01-31.`,
+    );
+  }
+  checkTimeZone(timeZone);
+  if (schedule !== null) checkSchedule(schedule);
+  return settings;
+}

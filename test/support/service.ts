@@ -1,0 +1,133 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll } from 'vitest';
+import { scratchFolder } from './scratch.ts';
+import { entryPoint } from './treewide.ts';
+
+const running = new Set<TreewideProcess>();
+// Hooks run last to first, so this comes before the scratch folders are deleted.
+afterAll(async () => {
+  await Promise.all([...running].map((process) => process.stop()));
+});
+
+/** Polls until the check gives something truthy, and returns that. */
+export async function until(what, check, seconds = 150) {
+  for (const end = Date.now() + seconds * 1000; Date.now() < end; await sleep(50)) {
+    const result = await check();
+    if (result) return result;
+  }
+  throw new Error(`Gave up waiting until ${what}.`);
+}
+
+/** The environment without the settings of a service that the developer may run. */
+export function serviceEnvironment(env = {}) {
+  const inherited = Object.entries(process.env).filter(([name]) => !/^(TREEWIDE_|DATABASE_URL|REDIS_URL)/.test(name));
+  return { ...Object.fromEntries(inherited), ...env };
+}
+
+/** A long-running command of the built program. It is stopped after the test file at the latest. */
+export class TreewideProcess {
+  stdout = '';
+  stderr = '';
+  child;
+  /** Resolves to the exit code, or to the signal's name. */
+  exited;
+
+  constructor(args, { env = {}, program = entryPoint, ...options } = {}) {
+    this.child = spawn(process.execPath, [program, ...args], { ...options, env: serviceEnvironment(env) });
+    this.child.stdout.on('data', (chunk) => (this.stdout += chunk));
+    this.child.stderr.on('data', (chunk) => (this.stderr += chunk));
+    running.add(this);
+    this.exited = once(this.child, 'close').then(([code, signal]) => {
+      running.delete(this);
+      return code ?? signal;
+    });
+  }
+
+  /** Waits for this in the output, and returns the match. */
+  printed(pattern) {
+    return until(`it prints ${pattern}`, () => {
+      const match = pattern.exec(this.stdout + this.stderr);
+      if (!match && !running.has(this)) throw new Error(`It ended before it printed ${pattern}:\n${this.stderr}`);
+      return match;
+    });
+  }
+
+  stop(signal = 'SIGTERM') {
+    this.child.kill(signal);
+    return this.exited;
+  }
+}
+
+/** `treewide serve` or `treewide api`, with a client for it. */
+export class Service extends TreewideProcess {
+  /** Without a slash at the end. */
+  url = '';
+  data = '';
+  /** Sent with every request. */
+  headers = {};
+
+  /** The status, the headers and the body, parsed if it is JSON. */
+  async request(method, path, body = undefined, headers = {}) {
+    const response = await fetch(this.url + path, {
+      method,
+      headers: { ...(body !== undefined && { 'content-type': 'application/json' }), ...this.headers, ...headers },
+      body: body === undefined ? undefined : JSON.stringify(body),
+    });
+    const text = await response.text();
+    const isJson = text !== '' && response.headers.get('content-type')?.startsWith('application/json');
+    return { status: response.status, headers: response.headers, body: isJson ? JSON.parse(text) : text };
+  }
+
+  /** The body of a request that must succeed. */
+  async send(method, path, body = undefined) {
+    const response = await this.request(method, path, body);
+    if (response.status >= 300)
+      throw new Error(`${method} ${path}: ${response.status} ${JSON.stringify(response.body)}`);
+    return response.body;
+  }
+
+  get(path) {
+    return this.send('GET', path);
+  }
+
+  /** Waits until the repository's JSON passes the check, and returns it. */
+  waitFor(id, check) {
+    return until(`repository ${id} passes ${check}`, async () => {
+      const { status, body } = await this.request('GET', `/api/repositories/${id}`);
+      if (status === 404) throw new Error(body.error.message);
+      return status === 200 && check(body) && body;
+    });
+  }
+
+  /** Waits for the end of its scans, and returns the repository. A failed scan throws. */
+  async ready(id) {
+    const repository = await this.waitFor(id, ({ status }) => status === 'ready' || status === 'failed');
+    if (repository.status === 'failed') throw new Error(`The scan failed: ${repository.error}\n${this.stderr}`);
+    return repository;
+  }
+
+  /** Adds a repository, and returns it once it is ready. */
+  async add(url, settings = {}) {
+    return this.ready((await this.send('POST', '/api/repositories', { url, ...settings })).id);
+  }
+
+  /** Scans again, and returns the repository once it is ready. */
+  async rescan(id) {
+    await this.send('POST', `/api/repositories/${id}/scan`);
+    return this.ready(id);
+  }
+}
+
+/** Starts the built service on a free port, by default with the embedded database in a new data folder. */
+export async function startService({ command = 'serve', args = [], data = scratchFolder(), ...options } = {}) {
+  const service = new Service(
+    [command, '--port', '0', ...(command === 'serve' ? ['--data', data] : []), ...args],
+    options,
+  );
+  service.data = data;
+  service.url = `http://127.0.0.1:${(await service.printed(/Treewide is at http:\/\/\S+:(\d+)/))[1]}`;
+  if (options.env?.TREEWIDE_TOKEN) service.headers = { authorization: `Bearer ${options.env.TREEWIDE_TOKEN}` };
+  return service;
+}
