@@ -1,0 +1,175 @@
+import type { Candidates } from './candidates.ts';
+import type { File } from './cleanup.ts';
+import { portable, scopeName, toFindings, toUnparsed, type Report } from './findings.ts';
+import { MAX_FILE_BYTES, NestingError } from './limits.ts';
+import { lengthOf, type ArrayMember } from './members/array-member.ts';
+import { readAllocation, type Allocation } from './sizes/allocation.ts';
+import { normalize } from './source/decode.ts';
+import { countBelow } from './source/sorted.ts';
+import { Source } from './source/source.ts';
+import type { Token } from './source/tokens.ts';
+import type { Call } from './syntax/expression.ts';
+import { FLEX_ARRAY_MACROS } from './syntax/members.ts';
+import { parseCall, parseExpression } from './syntax/parse-expression.ts';
+import { arithmeticAround, isCalled } from './syntax/statements.ts';
+import { structAt, structsIn, type Struct } from './syntax/structs.ts';
+import type { Analysis, AnalyzerSettings } from './types.ts';
+import { vocabularyFor, type Vocabulary } from './vocabulary.ts';
+
+/** Stored analyses are kept under this number. Raise it with any change to what a file yields. */
+export const ANALYZER_VERSION = 1;
+
+/** The sites in one file. It reads nothing else, never changes the bytes, and keeps no reference to them. */
+export function analyze(input: Uint8Array, settings?: AnalyzerSettings): Analysis {
+  if (input.length > MAX_FILE_BYTES) return nothing(`larger than ${MAX_FILE_BYTES / 2 ** 20} MB`);
+  const bytes = normalize(input);
+  if (!bytes) return nothing('binary file');
+  const vocabulary = vocabularyFor(settings);
+  return analyzeCandidates(bytes, vocabulary.finder.find(bytes), vocabulary);
+}
+
+export function analyzeCandidates(bytes: Buffer, candidates: Candidates, vocabulary: Vocabulary): Analysis {
+  if (candidates.words.length + candidates.brackets.length + candidates.sums.length === 0) return nothing(null);
+  try {
+    return new Pass(new Source(bytes), vocabulary).run(candidates);
+  } catch (error) {
+    if (error instanceof NestingError) return nothing(error.message);
+    throw error;
+  }
+}
+
+function nothing(skipped: string | null): Analysis {
+  return { findings: [], usage: {}, calls: [], candidates: 0, unparsed: [], skipped };
+}
+
+/** Reads each candidate's region once, and offers it to every cleanup. */
+class Pass implements File {
+  readonly allocations: Allocation[] = [];
+  private readonly reports: Report[] = [];
+  private readonly unparsed = new Map<number, string>();
+  private readonly usage = new Map<string, number>();
+  private candidates = 0;
+
+  constructor(
+    readonly source: Source,
+    private readonly vocabulary: Vocabulary,
+  ) {}
+
+  run({ words, brackets, sums }: Candidates): Analysis {
+    const { source, vocabulary } = this;
+    const calls = this.readCalls(words);
+    for (const allocation of this.allocations) {
+      for (const cleanup of vocabulary.cleanups) cleanup.onAllocation?.(allocation, this);
+    }
+    for (const name of calls) {
+      for (const cleanup of vocabulary.callers.get(name.text) ?? []) cleanup.onCall?.(name, this);
+    }
+    this.readArithmetic(sums);
+    const macros = words.filter(({ name }) => FLEX_ARRAY_MACROS.includes(name)).map(({ at }) => at);
+    this.readStructs([...brackets, ...macros]);
+    return {
+      findings: toFindings(source, this.reports, vocabulary),
+      usage: Object.fromEntries(this.usage),
+      calls: this.allocations.map(
+        ({ call, destination }) => `${scopeName(source, call.start)} ${portable(destination.anchor)}`,
+      ),
+      candidates: this.candidates,
+      unparsed: toUnparsed(source, this.unparsed),
+      skipped: null,
+    };
+  }
+
+  report(...[cleanup, spot, verdict]: Parameters<File['report']>): void {
+    this.reports.push({ cleanup, spot, verdict });
+  }
+
+  parseCall(name: Token): Call | null {
+    const call = parseCall(this.source.code, name.start);
+    if (!call) this.unparsed.set(name.start, `the arguments of ${name.text}() cannot be parsed`);
+    return call;
+  }
+
+  onUnparsed(at: number): void {
+    this.unparsed.set(at, "the computation of an allocation's size cannot be parsed");
+  }
+
+  /** Whether a candidate is code. One that an unclosed comment or quote hides is reported. */
+  private isCode(at: number): boolean {
+    const { code, faults } = this.source;
+    if (code[at]! > ' ') return true;
+    if (faults.length === 0) return false;
+    const starts = this.source.remember(faults, null, () =>
+      faults.sort((a, b) => a.start - b.start).map(({ start }) => start),
+    );
+    const fault = faults[countBelow(starts, at) - 1];
+    if (fault && at < fault.end) {
+      this.candidates++;
+      this.unparsed.set(at, fault.reason);
+    }
+    return false;
+  }
+
+  private readCalls(words: Candidates['words']): Token[] {
+    const { source, vocabulary, usage } = this;
+    const calls: Token[] = [];
+    for (const { name, at } of words) {
+      const token: Token = { kind: 'word', text: name, start: at, end: at + name.length };
+      if (!this.isCode(at) || !isCalled(source, token)) continue;
+      this.candidates++;
+      calls.push(token);
+      if (vocabulary.counted.has(name)) usage.set(name, (usage.get(name) ?? 0) + 1);
+      const allocator = vocabulary.allocators.get(name);
+      const call = allocator && this.parseCall(token);
+      if (call) this.allocations.push(readAllocation(this, allocator, call));
+    }
+    return calls;
+  }
+
+  private readArithmetic(sums: readonly number[]): void {
+    const { code } = this.source;
+    let end = 0;
+    for (const at of sums) {
+      if (at < end || !this.isCode(at)) continue;
+      const tokens = arithmeticAround(code, at);
+      if (
+        tokens &&
+        !(
+          tokens.some(({ text }) => text === '+') &&
+          tokens.some(({ text }) => text === '*' || text.endsWith('_size') || text === 'size_mul')
+        )
+      )
+        continue;
+      this.candidates++;
+      const expression = parseExpression(tokens);
+      end = tokens?.at(-1)?.end ?? end;
+      if (expression) for (const cleanup of this.vocabulary.cleanups) cleanup.onArithmetic?.(expression, this);
+      else this.unparsed.set(at, 'the arithmetic around sizeof cannot be parsed');
+    }
+  }
+
+  private readStructs(offsets: readonly number[]): void {
+    const { source } = this;
+    const roots = new Map<Struct, number[]>();
+    for (const at of offsets) {
+      const root = this.isCode(at) ? structAt(source, at) : null;
+      if (!root) continue;
+      this.candidates++;
+      if (!roots.get(root)?.push(at)) roots.set(root, [at]);
+    }
+    for (const [root, inside] of roots) {
+      inside.sort((one, other) => one - other);
+      for (const { members, unread } of structsIn(root)) {
+        for (const { start, end } of unread) {
+          const at = inside[countBelow(inside, start)] ?? end;
+          if (at < end) this.unparsed.set(at, "the member's declaration cannot be parsed");
+        }
+        for (const member of members) {
+          const length = lengthOf(source, member);
+          if (length === null) continue;
+          const array: ArrayMember = Object.assign(member, { length });
+          for (const cleanup of this.vocabulary.cleanups) cleanup.onMember?.(array, this);
+        }
+      }
+    }
+  }
+}

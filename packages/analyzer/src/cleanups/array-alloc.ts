@@ -1,0 +1,99 @@
+import { PRODUCT_HELPERS } from '../allocators.ts';
+import type { Cleanup, File, Verdict } from '../cleanup.ts';
+import { recall, restate, spotOfAllocation, type Allocation } from '../sizes/allocation.ts';
+import { factorsOf, findInSize, isCallOf, isConstant, isProduct } from '../sizes/arithmetic.ts';
+import { structSizesOf } from '../sizes/header-sums.ts';
+import { inputsOf, stepsOf, type Computation } from '../sizes/locals.ts';
+import { argumentText, openProductsIn, orderFactors, productText, saturating } from '../sizes/products.ts';
+import type { Source } from '../source/source.ts';
+import { bare, withoutParentheses, type Call, type Expression } from '../syntax/expression.ts';
+
+const ID = 'array-alloc';
+
+export const arrayAlloc: Cleanup = {
+  info: {
+    id: ID,
+    title: 'Products in allocation sizes',
+    finds: "A multiplication in an allocator's size, or in an array allocator's count.",
+    why: 'A product that overflows wraps to a small number, and the caller then writes past the end of a short buffer.',
+    instead: 'Use kcalloc(), kmalloc_array() and their kin, or array_size(), array3_size() and size_mul().',
+    mayBeNotStarted: false,
+  },
+  onAllocation(allocation, file) {
+    const { allocator, size, count } = allocation;
+    if (allocator.typed && allocator.typed.form !== 'objs') return;
+    if (count) judgeArrayAllocator(allocation, count, file);
+    else if (size) judgeSteps(allocation, size, file);
+  },
+};
+
+function judgeArrayAllocator(allocation: Allocation, count: Expression, file: File): void {
+  const { source } = file;
+  const { allocator, size, call } = allocation;
+  if (size && structSizesOf(source, size).some((each) => 'sum' in each)) return;
+  const inCount = openProductsIn(count);
+  // A constant element size such as `2 * sizeof(u32)` is how a product of three is converted.
+  const inSize = size ? openProductsIn(size.value).filter((product) => !isConstant(product)) : [];
+  const [product] = [...inCount, ...inSize];
+  const spot = spotOfAllocation(source, allocation);
+  if (!product) {
+    const reason = `${allocator.name}() checks the multiplication for overflow.`;
+    return file.report(ID, spot, { state: 'converted', rule: 'array-allocator', reason });
+  }
+  const args = call.args.map((each) =>
+    each === count || (each === size?.value && inSize.length > 0) ? argumentText(source, each) : source.text(each),
+  );
+  const suggestion = `${allocator.name}(${args.join(', ')})`;
+  file.report(ID, spot, openVerdict(source, inCount[0] ? 'count' : 'element size', product, suggestion));
+}
+
+function judgeSteps(allocation: Allocation, size: Computation, file: File): void {
+  const { source } = file;
+  const structSizes = structSizesOf(source, size);
+  const sums = structSizes.filter((each) => 'sum' in each).map((each) => each.step);
+  const steps = new Set([size]);
+  for (const step of steps) {
+    if (sums.includes(step)) continue;
+    // What is added to a header and its tail is part of that site.
+    const isAddedToSum = step.value.kind !== 'name' && stepsOf(step).some((each) => sums.includes(each));
+    if (isAddedToSum) continue;
+    const verdict = judgeStep(source, allocation, step);
+    if (verdict) file.report(ID, spotOfAllocation(source, allocation, step), verdict);
+    if (!verdict || step.isUpdate) for (const input of inputsOf(step)) steps.add(input);
+  }
+}
+
+function judgeStep(source: Source, allocation: Allocation, step: Computation): Verdict | null {
+  const [product] = openProductsIn(step.value);
+  if (product) return openVerdict(source, 'size', product, suggest(source, allocation, step));
+  const [helper] = findInSize(step.value, (part) => isCallOf(part, PRODUCT_HELPERS)) as Call[];
+  if (helper) return { state: 'converted', rule: 'size-helper', reason: `${helper.callee}() saturates on overflow.` };
+  if (findInSize(step.value, isProduct).length === 0) return null;
+  return { state: 'exempt', rule: 'alloc-multiply', reason: 'Every factor is a number literal.' };
+}
+
+function openVerdict(source: Source, holder: string, product: Expression, suggestion: string): Verdict {
+  const isFixed = isConstant(product);
+  const text = source.text(product).replace(' *= ', ' * ');
+  return {
+    state: 'open',
+    rule: 'alloc-multiply',
+    confidence: isFixed ? 'medium' : 'high',
+    reason: `The ${holder} holds the product ${text}, ${isFixed ? 'whose factors look constant' : 'which is not checked for overflow'}.`,
+    suggestion,
+  };
+}
+
+function suggest(source: Source, allocation: Allocation, step: Computation): string {
+  const { arrayForm } = allocation.allocator;
+  const value = bare(step.value);
+  if (!isProduct(value)) {
+    return restate(source, allocation, step, saturating(source, withoutParentheses(step.value), 'array_size'));
+  }
+  const factors = orderFactors(source, factorsOf(value));
+  if (step.variable || !arrayForm || factors.length !== 2) {
+    return restate(source, allocation, step, productText(source, factors, 'array_size'));
+  }
+  const sizes = factors.map((factor) => argumentText(source, factor));
+  return recall(source, allocation, arrayForm, sizes);
+}

@@ -1,0 +1,49 @@
+import type { Cleanup, Verdict } from '../cleanup.ts';
+import type { ArrayMember } from '../members/array-member.ts';
+import { findCounter } from '../members/counters.ts';
+import type { Source } from '../source/source.ts';
+import { spotOfMember } from '../spots.ts';
+
+const ID = 'counted-by';
+const RULE = 'missing-counted-by';
+
+export const countedBy: Cleanup = {
+  info: {
+    id: ID,
+    title: 'Flexible arrays without __counted_by',
+    finds: 'A [] member whose struct has a plausible counter, but that does not name it.',
+    why: 'Only with the counter named can FORTIFY_SOURCE and the bounds sanitizer check accesses at run time.',
+    instead: 'Add __counted_by(), __counted_by_le() or __counted_by_be(), and set the counter before the first access.',
+    mayBeNotStarted: true,
+  },
+  onMember(member, file) {
+    if (member.length !== 'flexible' || member.macro) return;
+    file.report(ID, spotOfMember(file.source, member), judge(file.source, member));
+  },
+};
+
+function judge(source: Source, member: ArrayMember): Verdict {
+  const annotation = member.annotations.find(({ name, argument }) =>
+    /^__counted_by|counted_by_*\(/.test(name + argument),
+  );
+  if (annotation) return { state: 'converted', rule: 'counted-by', reason: `It has ${source.text(annotation)}.` };
+  const counter = findCounter(source, member);
+  if (!counter) {
+    return {
+      state: 'exempt',
+      rule: RULE,
+      confidence: 'medium',
+      reason: 'No member of its struct looks like its counter.',
+    };
+  }
+  const { name, type } = counter.member;
+  const order = /^_*(le|be)\d/.exec(type)?.[1];
+  const declaration = source.text({ start: member.body?.end ?? member.start, end: member.end }).replace(/ ?;$/, '');
+  return {
+    state: 'open',
+    rule: RULE,
+    confidence: counter.confidence,
+    reason: `${name} ${counter.evidence}.`,
+    suggestion: `${declaration} __counted_by${order ? `_${order}` : ''}(${name});`,
+  };
+}

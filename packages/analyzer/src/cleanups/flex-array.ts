@@ -1,0 +1,61 @@
+import type { Cleanup, Verdict } from '../cleanup.ts';
+import { describe, followerOf, holdersOf, type ArrayMember } from '../members/array-member.ts';
+import { markerKind } from '../members/markers.ts';
+import { judgeOneElement } from '../members/one-element.ts';
+import { rewrite } from '../sizes/allocation.ts';
+import { withNote } from '../sizes/struct-size-text.ts';
+import type { Source } from '../source/source.ts';
+import { spotOfMember } from '../spots.ts';
+
+const ID = 'flex-array';
+
+export const flexArray: Cleanup = {
+  info: {
+    id: ID,
+    title: 'Fake flexible arrays',
+    finds: 'A [0] or [1] member that serves as a variable-length tail.',
+    why: 'The compiler cannot tell it from a fixed array, so bounds checks either miss it or fire on correct code.',
+    instead: 'Declare it with [], or with DECLARE_FLEX_ARRAY() in a union or alone in a struct.',
+    mayBeNotStarted: false,
+  },
+  onMember(member, file) {
+    if (markerKind(file.source, member)) return;
+    file.report(ID, spotOfMember(file.source, member), judge(file.source, member));
+  },
+};
+
+function judge(source: Source, member: ArrayMember): Verdict {
+  if (member.length === 'flexible') {
+    const reason = member.macro ? `It is declared with ${member.macro}().` : 'It is a C99 flexible array member.';
+    return { state: 'converted', rule: 'flexible-array', reason };
+  }
+  if (member.length === 1) {
+    const { isTail, confidence, reason } = judgeOneElement(source, member);
+    const verdict = { rule: 'one-element-array', confidence, reason };
+    return isTail
+      ? { ...verdict, state: 'open', suggestion: suggest(source, member) }
+      : { ...verdict, state: 'exempt' };
+  }
+  const verdict = { state: 'open', rule: 'zero-length-array', suggestion: suggest(source, member) } as const;
+  const follower = followerOf(source, member);
+  if (!follower) return { ...verdict, reason: 'It has no elements of its own, and ends the struct.' };
+  const reason = `It has no elements of its own, so its data overlaps ${describe(follower)}.`;
+  return { ...verdict, confidence: 'medium', reason };
+}
+
+function suggest(source: Source, member: ArrayMember): string {
+  const { owner, name, dimensions } = member;
+  const type = holdersOf(member).at(-1)!.owner.type || 'the struct';
+  const notes = member.length === 1 ? [`sizeof(${type}) may shrink by one element: check every size made from it`] : [];
+  const start = member.body ? member.body.end : member.start;
+  const elision = member.body ? `${member.body.keyword} { ... ` : '';
+  const isPlain = owner.keyword === 'struct' && member.index > 0 && member.index === owner.members.length - 1;
+  if (isPlain) {
+    const declaration = rewrite(source, { start, end: member.end }, [[dimensions[0]!, '']]);
+    return withNote(elision + declaration, notes.join('; '));
+  }
+  const written = elision + source.text({ start, end: member.at });
+  const inner = dimensions.slice(1).map((dimension) => `[${source.text(dimension)}]`);
+  const element = inner.length > 0 ? `typeof(${written}${inner.join('')})` : written;
+  return withNote(`DECLARE_FLEX_ARRAY(${element}, ${name});`, notes.join('; '));
+}

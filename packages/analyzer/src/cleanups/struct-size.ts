@@ -1,0 +1,105 @@
+import { STRUCT_SIZE_HELPERS } from '../allocators.ts';
+import type { Cleanup, File, Verdict } from '../cleanup.ts';
+import { restate, rewrite, spotOfAllocation } from '../sizes/allocation.ts';
+import { isConstant, isOffsetof, isSum, termsOf, unrounded } from '../sizes/arithmetic.ts';
+import { elementSizeOf, strictSum, structSizesOf, type HeaderSum } from '../sizes/header-sums.ts';
+import { stepsOf } from '../sizes/locals.ts';
+import { structSizeText, withNote } from '../sizes/struct-size-text.ts';
+import { countBelow } from '../source/sorted.ts';
+import type { Source } from '../source/source.ts';
+import type { Span } from '../source/tokens.ts';
+import { spotOfCall, spotOfValue } from '../spots.ts';
+import { childrenOf, findAll, withoutParentheses, type Call, type Expression } from '../syntax/expression.ts';
+
+const ID = 'struct-size';
+const STACK_HELPERS = ['DEFINE_FLEX', 'DEFINE_RAW_FLEX'];
+
+export const structSize: Cleanup = {
+  info: {
+    id: ID,
+    title: 'Open-coded struct sizes',
+    finds: 'The size of a struct and its trailing array, added up by hand.',
+    why: "The sum can overflow, and its element size can drift away from the member's type.",
+    instead: 'Use struct_size(), struct_size_t(), a *_flex() allocator or, on the stack, DEFINE_FLEX().',
+    mayBeNotStarted: false,
+  },
+  calls: [...STRUCT_SIZE_HELPERS, ...STACK_HELPERS],
+
+  onAllocation(allocation, file) {
+    const { source } = file;
+    const { allocator, size, destination } = allocation;
+    if (allocator.typed?.form === 'flex')
+      file.report(ID, spotOfAllocation(source, allocation), converted(allocator.name));
+    for (const found of size ? structSizesOf(source, size) : []) {
+      const { step } = found;
+      const spot = spotOfAllocation(source, allocation, step);
+      if ('helper' in found) {
+        const { callee } = found.helper as Call;
+        file.report(ID, step.variable ? { ...spot, name: callee } : spot, converted(callee));
+        continue;
+      }
+      const { code, note } = structSizeText(source, found.sum, step.variable ? null : destination.target);
+      const value = rewrite(source, withoutParentheses(step.value), [[found.sum.whole, code]]);
+      file.report(ID, spot, open(source, found.sum, withNote(restate(source, allocation, step, value), note)));
+    }
+  },
+
+  onCall(name, file) {
+    if (!isInAllocationSite(file, name.start)) file.report(ID, spotOfCall(file.source, name), converted(name.text));
+  },
+
+  onArithmetic(expression, file) {
+    for (const sum of strictSumsIn(file.source, expression)) {
+      if (isInAllocationSite(file, sum.whole.start)) continue;
+      const { code, note } = structSizeText(file.source, sum, null);
+      file.report(ID, spotOfValue(file.source, sum.whole, 'sizeof'), open(file.source, sum, withNote(code, note)));
+    }
+  },
+};
+
+function strictSumsIn(source: Source, expression: Expression): HeaderSum[] {
+  return findAll(expression, isSum).flatMap(
+    (sum) => strictSum(source, sum) ?? termsOf(sum).flatMap((term) => strictSumsIn(source, term.expression)),
+  );
+}
+
+/** Whether an allocation has already made a site of the size that is written at this offset. */
+function isInAllocationSite({ source, allocations }: File, at: number): boolean {
+  const { starts, spans } = source.remember(isInAllocationSite, null, () => {
+    const sorted: Span[] = allocations
+      .flatMap(({ size }) => {
+        const sites = size ? structSizesOf(source, size).map((found) => found.step) : [];
+        return sites.length === 0 ? [] : stepsOf(size!).filter((step) => sites.includes(step));
+      })
+      .map((step) => step.value)
+      .sort((one, other) => one.start - other.start);
+    return { starts: sorted.map((span) => span.start), spans: sorted };
+  });
+  return at < (spans[countBelow(starts, at + 1) - 1]?.end ?? 0);
+}
+
+function converted(helper: string): Verdict {
+  const rule = STACK_HELPERS.includes(helper) ? 'define-flex' : 'struct-size-helper';
+  return {
+    state: 'converted',
+    rule,
+    reason: `${helper}() takes the element size from the member and cannot overflow.`,
+  };
+}
+
+function open(source: Source, { header, tail }: HeaderSum, suggestion: string): Verdict {
+  const verdict = { state: 'open', rule: 'open-coded-struct-size', suggestion } as const;
+  const head = source.text(header);
+  if (isOffsetof(header) && childrenOf(header)[1]!.kind === 'index') {
+    return { ...verdict, reason: `${head} sizes a header and its array with no check for overflow.` };
+  }
+  const added = tail.filter((term) => !term.isSubtracted).map((term) => term.expression);
+  const array = added.find((term) => elementSizeOf(term));
+  if (array) return { ...verdict, reason: `The header ${head} and the array ${source.text(array)} are added by hand.` };
+  const rest = added.map((term) => source.text(term)).join(' + ');
+  if (added.every((term) => unrounded(term).kind === 'sizeof')) {
+    return { ...verdict, confidence: 'low', reason: `${head} and ${rest} are added: perhaps a header and its tail.` };
+  }
+  const confidence = added.every(isConstant) ? 'low' : 'medium';
+  return { ...verdict, confidence, reason: `The allocation adds a tail of ${rest} to the header ${head}.` };
+}

@@ -1,0 +1,94 @@
+// From what the cleanups report to the findings that leave the analyzer.
+import type { Spot, Verdict } from './cleanup.ts';
+import { Positions } from './source/positions.ts';
+import type { Source } from './source/source.ts';
+import { macroName, scopeAt } from './syntax/scopes.ts';
+import type { Analysis, Finding } from './types.ts';
+import type { Vocabulary } from './vocabulary.ts';
+
+export interface Report {
+  cleanup: string;
+  spot: Spot;
+  verdict: Verdict;
+}
+
+const MAX_NAME = 200;
+const MAX_SNIPPET = 240;
+const MAX_SENTENCE = 500;
+
+/** Text that a database takes, of bounded length, and in a string of its own: a slice would keep its file alive. */
+export function portable(text: string, limit: number = MAX_NAME): string {
+  const short = text.length > limit ? `${text.slice(0, limit - 1)}…` : text;
+  if (!/[^ -~]/.test(short)) return ` ${short}`.slice(1);
+  return Buffer.from(short.replace(/\p{Cc}/gu, ' ')).toString();
+}
+
+export function scopeName(source: Source, at: number): string {
+  const scope = scopeAt(source, at);
+  return scope ? source.remember(scopeName, scope, () => portable(Buffer.from(scope.name, 'latin1').toString())) : '';
+}
+
+export function toFindings(source: Source, reports: Report[], { helpers }: Vocabulary): Finding[] {
+  const positions = new Positions(source.bytes);
+  const sorted = reports.sort((one, other) => one.spot.at - other.spot.at || compare(one.cleanup, other.cleanup));
+  const isRepeat = ({ spot, cleanup }: Report, previous?: Report): boolean =>
+    previous?.spot.at === spot.at && previous.cleanup === cleanup;
+  return sorted
+    .filter((report, index) => !isRepeat(report, sorted[index - 1]))
+    .map(({ cleanup, spot, verdict: given }) => {
+      const scope = scopeName(source, spot.at);
+      const helper = helperDefinedAs(source, scope, helpers.get(cleanup)!);
+      const isDefinition = helper !== null && scopeAt(source, spot.at)?.kind !== 'struct';
+      const verdict: Verdict = isDefinition
+        ? { state: 'exempt', rule: given.rule, reason: `It is inside the definition of ${helper}().` }
+        : given;
+      const { line, column } = positions.of(spot.at);
+      return {
+        cleanup,
+        rule: verdict.rule,
+        state: verdict.state,
+        line,
+        column,
+        scope,
+        name: portable(spot.name),
+        confidence: verdict.confidence ?? 'high',
+        reason: portable(verdict.reason, MAX_SENTENCE),
+        suggestion: verdict.state === 'open' ? portable(verdict.suggestion, MAX_SENTENCE) : null,
+        snippet: portable(spot.snippet, MAX_SNIPPET),
+        anchor: portable(spot.anchor),
+      };
+    });
+}
+
+export function toUnparsed(source: Source, reasons: Map<number, string>): Analysis['unparsed'] {
+  const positions = new Positions(source.bytes);
+  return [...reasons]
+    .sort(([one], [other]) => one - other)
+    .map(([at, reason]) => ({ line: positions.of(at).line, reason: portable(reason) }));
+}
+
+function compare(one: string, other: string): number {
+  return one < other ? -1 : Number(one > other);
+}
+
+/** The helper that a function or macro of this name implements: itself, its inner form, or a shim for older kernels. */
+function helperDefinedAs(source: Source, scope: string, helpers: ReadonlySet<string>): string | null {
+  if (helpers.has(scope)) return scope;
+  const plain = scope.replace(/^_+(real_)?|_noprof$|^(backport|compat)_|_(backport|compat)$/g, '');
+  if (plain !== scope && helpers.has(plain)) return plain;
+  for (let cut = scope.indexOf('_'); cut >= 0; cut = scope.indexOf('_', cut + 1)) {
+    const suffix = scope.slice(cut + 1);
+    if (helpers.has(suffix) && isForwardedTo(source, suffix, scope)) return suffix;
+  }
+  return null;
+}
+
+/** Whether the file has `#define kcalloc own_kcalloc`, with or without parameters. */
+function isForwardedTo(source: Source, helper: string, shim: string): boolean {
+  return source.remember(isForwardedTo, `${helper} ${shim}`, () =>
+    source.mentions(shim).some((at) => {
+      const block = source.outline.blockAt(at);
+      return block?.isMacro === true && macroName(source, block) === helper;
+    }),
+  );
+}

@@ -1,0 +1,61 @@
+import type { Source } from '../source/source.ts';
+import { areAlternatives, type Member } from '../syntax/structs.ts';
+
+/** A `[]`, `[0]` or `[1]` member. */
+export interface ArrayMember extends Member {
+  length: 'flexible' | 0 | 1;
+}
+
+/** Null for any other member. */
+export function lengthOf(source: Source, member: Member): ArrayMember['length'] | null {
+  const [first] = member.dimensions;
+  if (!first) return null;
+  const match = /^[( ]*(?:(?:0[xX])?0*([01])[uUlL]*)?[) ]*$/.exec(source.text(first));
+  if (!match) return null;
+  return match[1] === undefined ? 'flexible' : match[1] === '0' ? 0 : 1;
+}
+
+/** Whether the member takes no room, so that one before it can still run on past the struct's end. */
+export function isEmpty(source: Source, member: Member): boolean {
+  if (member.macro && /assert|cacheline_group/i.test(member.macro)) return true;
+  const length = lengthOf(source, member);
+  if (length !== null) return length !== 1;
+  const { body } = member;
+  return body !== null && source.remember(isEmpty, body, () => body.members.every((each) => isEmpty(source, each)));
+}
+
+/** The next member that takes room after this one in its own struct. In a union there is none. */
+export function successorOf(source: Source, member: Member): Member | undefined {
+  const { owner } = member;
+  if (owner.keyword === 'union') return undefined;
+  const nextSized = source.remember(successorOf, owner, () => {
+    const next: (Member | undefined)[] = [];
+    for (let index = owner.members.length - 1, sized: Member | undefined; index >= 0; index--) {
+      next.push(sized);
+      if (!isEmpty(source, owner.members[index]!)) sized = owner.members[index];
+    }
+    return next.reverse();
+  });
+  let successor = nextSized[member.index];
+  while (successor && areAlternatives(member, successor)) successor = nextSized[successor.index];
+  return successor;
+}
+
+/** The member and the nested structs and unions that hold it, from the inside out. */
+export function holdersOf(member: Member): Member[] {
+  return member.owner.holder ? [member, ...holdersOf(member.owner.holder)] : [member];
+}
+
+/** The next member that takes room after this one, in its own struct or in one around it. */
+export function followerOf(source: Source, member: Member): Member | undefined {
+  for (const holder of holdersOf(member)) {
+    const successor = successorOf(source, holder);
+    if (successor) return successor;
+  }
+  return undefined;
+}
+
+/** A member's name for a sentence. */
+export function describe(member: Member): string {
+  return member.name || (member.body ? `a nested ${member.body.keyword}` : 'another member');
+}

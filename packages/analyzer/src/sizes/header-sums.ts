@@ -1,0 +1,106 @@
+// Sizes of the form "a struct, and a tail after it".
+import { STRUCT_SIZE_HELPERS } from '../allocators.ts';
+import type { Source } from '../source/source.ts';
+import { operandType, typeOf } from '../syntax/declarations.ts';
+import { isScalarType } from '../syntax/dialect.ts';
+import { bare, childrenOf, pointerOf, withoutParentheses, type Expression } from '../syntax/expression.ts';
+import { allFactorsOf, findInSize, isCallOf, isOffsetof, isProduct, isSum, termsOf, unrounded } from './arithmetic.ts';
+import type { Term } from './arithmetic.ts';
+import { inputsOf, type Computation } from './locals.ts';
+
+export interface HeaderSum {
+  /** The whole sum, or a lone `offsetof(S, a[n])`. */
+  whole: Expression;
+  /** The `sizeof` or `offsetof`, which an earlier assignment may hold. */
+  header: Expression;
+  /** The term that is the header, or stands for it. */
+  headerTerm: Expression;
+  tail: Term[];
+}
+
+/** What a step on the way to an allocator holds of a struct's size. */
+export type StructSize = { step: Computation } & ({ sum: HeaderSum } | { helper: Expression });
+
+/** Whether it is the size of a struct. `surely` leaves out a member whose type this file does not show. */
+export function isHeader(source: Source, term: Expression, surely: boolean): boolean {
+  const inner = unrounded(term);
+  if (inner.kind !== 'sizeof') return isOffsetof(inner);
+  const type = operandType(source, inner.operand);
+  if (type) return type.pointers === 0 && type.rank === 0 && !isScalarType(type.base);
+  const operand = withoutParentheses(inner.operand);
+  return operand.kind === 'field' ? !surely : pointerOf(operand) !== null || operand.kind === 'call';
+}
+
+/** The `sizeof` in `n * sizeof(E)`. */
+export function elementSizeOf(term: Expression): Expression | undefined {
+  const factors = allFactorsOf(unrounded(term));
+  return factors.length > 1 ? factors.findLast((factor) => bare(factor).kind === 'sizeof') : undefined;
+}
+
+/** `sizeof(S) + n * sizeof(E)`, which is a size wherever it stands, unless a pointer makes it an address. */
+export function strictSum(source: Source, sum: Expression): HeaderSum | null {
+  const terms = termsOf(sum);
+  const added = terms.filter((term) => !term.isSubtracted).map((term) => term.expression);
+  if (!added.some((term) => elementSizeOf(term))) return null;
+  const header = added.find((term) => !isOffsetof(unrounded(term)) && isHeader(source, term, false));
+  if (!header || added.some((term) => isAddress(source, term))) return null;
+  return { whole: sum, header: unrounded(header), headerTerm: header, tail: terms.filter(isNot(header)) };
+}
+
+function isNot(header: Expression): (term: Term) => boolean {
+  return (term) => term.expression !== header;
+}
+
+function isAddress(source: Source, term: Expression): boolean {
+  const inner = bare(term);
+  if (inner.kind === 'unary' && inner.operator === '&') return true;
+  const type = typeOf(source, term);
+  return type !== null && type.pointers + type.rank > 0;
+}
+
+function isIndexedOffset(part: Expression): boolean {
+  return isOffsetof(part) && childrenOf(part)[1]!.kind === 'index';
+}
+
+/** The lone `sizeof` that a local holds, as after `size = sizeof(*p)`. */
+function headerIn(source: Source, step: Computation, term: Expression): Expression | undefined {
+  const inputs = step.inputs.get(unrounded(term)) ?? [];
+  const header = inputs.find(({ value }) => isHeader(source, value, true));
+  return header && unrounded(header.value);
+}
+
+function looseSum(source: Source, step: Computation, sum: Expression, followsLocals: boolean): HeaderSum | null {
+  const terms = termsOf(sum);
+  const added = terms.filter((term) => !term.isSubtracted).map((term) => term.expression);
+  const strict = strictSum(source, sum);
+  if (strict || (added.length < 2 && !added.some((term) => isIndexedOffset(unrounded(term))))) return strict;
+  for (const term of added) {
+    const isOwn = isHeader(source, term, true);
+    const header = isOwn ? unrounded(term) : followsLocals ? headerIn(source, step, term) : undefined;
+    if (header) return { whole: sum, header, headerTerm: term, tail: terms.filter(isNot(term)) };
+  }
+  return null;
+}
+
+function sumIn(source: Source, step: Computation, size: Expression, followsLocals: boolean): HeaderSum | null {
+  for (const part of findInSize(size, (each) => isSum(each) || isProduct(each) || isIndexedOffset(each))) {
+    if (isProduct(part)) continue;
+    let sum = looseSum(source, step, part, followsLocals);
+    if (isSum(part)) for (const term of termsOf(part)) sum ??= sumIn(source, step, term.expression, followsLocals);
+    if (sum) return sum;
+  }
+  return null;
+}
+
+/** The steps at which an allocator's size becomes a header and a tail. Adding more to that later is no new site. */
+export function structSizesOf(source: Source, step: Computation): StructSize[] {
+  if (step.inputs.size === 0 && /^(sizeof|name|field|number)$/.test(step.value.kind)) return [];
+  return source.remember(structSizesOf, step, () => {
+    const earlier = [...new Set(inputsOf(step).flatMap((input) => structSizesOf(source, input)))];
+    const [helper] = findInSize(step.value, (part) => isCallOf(part, STRUCT_SIZE_HELPERS));
+    if (helper) return [{ step, helper }, ...earlier];
+    const buildsOnEarlier = earlier.some((each) => step.variable && each.step.variable?.text === step.variable.text);
+    const sum = buildsOnEarlier ? null : sumIn(source, step, step.value, earlier.length === 0);
+    return sum ? [{ step, sum }, ...earlier] : earlier;
+  });
+}

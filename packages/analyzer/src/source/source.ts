@@ -1,0 +1,78 @@
+import { isWordCode } from './characters.ts';
+import { decodeText } from './decode.ts';
+import { mask, type Fault } from './mask.ts';
+import type { Outline } from './outline.ts';
+import { countBelow } from './sorted.ts';
+import type { Span } from './tokens.ts';
+
+/** After searching the file this many times over, an index of its words is cheaper and keeps the time linear. */
+const SEARCHES_BEFORE_INDEX = 48;
+
+/** One file, ready to be read at any offset. Offsets count the bytes that `normalize` gives. */
+export class Source {
+  readonly code: string;
+  readonly outline: Outline;
+  readonly faults: Fault[];
+  private readonly memos = new Map<unknown, Map<unknown, unknown>>();
+  private searched = 0;
+  private index: Map<string, number[]> | undefined;
+
+  constructor(readonly bytes: Buffer) {
+    ({ code: this.code, outline: this.outline, faults: this.faults } = mask(bytes));
+  }
+
+  /** A span's code on one line, without comments. */
+  text({ start, end }: Span): string {
+    const code = this.code.slice(start, end);
+    if (!/[^ !#-&(-~]| {2}/.test(code)) return code.trim();
+    return (
+      code
+        // eslint-disable-next-line no-control-regex
+        .replace(/[\0- ]+|"[^"]*"|'[^']*'|[\x80-\xff]+/g, (part, at: number) => {
+          if (part[0]! > ' ') return this.written({ start: start + at, end: start + at + part.length });
+          return code[at - 1] === '(' || code[at + part.length] === ')' ? '' : ' ';
+        })
+        .trim()
+    );
+  }
+
+  /** A span as it is in the file, comments and all. */
+  written({ start, end }: Span): string {
+    return decodeText(this.bytes.subarray(start, end));
+  }
+
+  /** The offsets at which a word stands in the code, in order. */
+  mentions(word: string, { start, end }: Span = { start: 0, end: this.code.length }): number[] {
+    if (word === '') return [];
+    this.searched += end - start;
+    if (this.searched > this.code.length * SEARCHES_BEFORE_INDEX) {
+      const all = (this.index ??= indexWords(this.code)).get(word) ?? [];
+      return all.slice(countBelow(all, start), countBelow(all, end));
+    }
+    const part = this.code.slice(start, end);
+    const found: number[] = [];
+    for (let at = part.indexOf(word); at >= 0; at = part.indexOf(word, at + word.length)) {
+      const before = this.code.charCodeAt(start + at - 1);
+      if (!isWordCode(before) && !isWordCode(this.code.charCodeAt(start + at + word.length))) found.push(start + at);
+    }
+    return found;
+  }
+
+  /** Computes a fact about this file once. */
+  remember<Key, Value>(topic: unknown, key: Key, compute: () => Value): Value {
+    let memo = this.memos.get(topic) as Map<Key, Value> | undefined;
+    if (!memo) this.memos.set(topic, (memo = new Map<Key, Value>()));
+    if (!memo.has(key)) memo.set(key, compute());
+    return memo.get(key)!;
+  }
+}
+
+function indexWords(code: string): Map<string, number[]> {
+  const index = new Map<string, number[]>();
+  for (const { 0: word, index: at } of code.matchAll(/[\w$\x80-\xff]+/g)) {
+    const offsets = index.get(word);
+    if (offsets) offsets.push(at);
+    else index.set(word, [at]);
+  }
+  return index;
+}

@@ -1,0 +1,72 @@
+// What the words of kernel C mean, as far as that can be told without its headers.
+
+const ANNOTATIONS = `
+  acquires aligned aligned_largest alloc_size always_inline always_unused attribute attribute__ attribute_const__
+  bitwise cacheline_aligned\\w* cacheline_internodealigned\\w* cleanup cold cond_acquires counted_by\\w* deprecated exit
+  extension__ force free init initconst initdata iomem kernel kptr\\w* latent_entropy malloc maybe_unused must_check
+  must_hold no_\\w+ nocast nonstring\\w* packed page_aligned\\w* percpu printf private randomize_layout rcu read_mostly
+  ref releases restrict\\w* ro_after_init safe section used user volatile\\w* weak`;
+const ANNOTATION = new RegExp(`^_{2,4}(${ANNOTATIONS.trim().split(/\s+/).join('|')})$|^(_Alignas|alignas)$`);
+const QUALIFIERS = new Set('const volatile static extern register inline restrict typedef _Atomic'.split(' '));
+const TYPE_KEYWORDS = new Set(
+  'void char short int long float double signed unsigned _Bool bool struct union enum __signed__'.split(' '),
+);
+const STATEMENT_KEYWORDS = new Set('return else do case goto if while for switch sizeof default'.split(' '));
+
+const BYTE = /^(((un)?signed |__signed__ )?char|_{0,2}[us]8|u_?int8(_t)?|int8_t|u_?char|unchar|U8|UINT8|UCHAR|BYTE)$/;
+const INTEGER =
+  /^(((un)?signed|__signed__|char|short|int|long)( |$))+$|^(_{0,2}(aligned_)?([us]|le|be|virtio|fs|hc)(8|16|32|64|128)(_t)?|u?_?int(8|16|32|64|ptr)?(_t)?|u_?(char|short|long)|(__kernel_)?s?size_t|U(8|16|32|64)|UINT\d*|U?(CHAR|SHORT|LONG)|BYTE|D?WORD)$/;
+const OTHER_SCALAR =
+  /^(void|bool|_Bool|float|double|enum .*|(dma_addr|phys_addr|resource_size|atomic|atomic64|atomic_long|loff|off|sector|gfp|pid|ktime|ptrdiff|wchar|dev)_t|__w?sum(16)?)$/;
+
+/** `__user`, `__packed`, `__aligned` and the like, which say nothing about a type's shape. */
+export function isAnnotation(word: string): boolean {
+  return (word[0] === '_' || word === 'alignas') && ANNOTATION.test(word);
+}
+
+export function isQualifier(word: string): boolean {
+  return QUALIFIERS.has(word) || isAnnotation(word);
+}
+
+export function isTypeKeyword(word: string): boolean {
+  return TYPE_KEYWORDS.has(word);
+}
+
+export function isTagKeyword(word: string): boolean {
+  return word === 'struct' || word === 'union' || word === 'enum';
+}
+
+export function isTypeof(word: string): boolean {
+  return word === 'typeof' || word === '__typeof__' || word === '__typeof';
+}
+
+export function isStatementKeyword(word: string): boolean {
+  return STATEMENT_KEYWORDS.has(word);
+}
+
+/** Whether a word can only be a type, or part of one. */
+export function isTypeWord(word: string): boolean {
+  return TYPE_KEYWORDS.has(word) || word.endsWith('_t') || INTEGER.test(word);
+}
+
+export function isByteType(type: string): boolean {
+  return BYTE.test(type);
+}
+
+export function isIntegerType(type: string): boolean {
+  return INTEGER.test(type);
+}
+
+export function isScalarType(type: string): boolean {
+  return INTEGER.test(type) || OTHER_SCALAR.test(type);
+}
+
+/** By the kernel's convention, a name in capitals is a macro or an enumerator. */
+export function isCapitals(word: string): boolean {
+  return /^_*[A-Z][A-Z0-9_]*$/.test(word);
+}
+
+/** The words of a name, in lower case: `ucNumOfPins` and `num_of_pins` alike. */
+export function wordsOf(name: string): string[] {
+  return (name.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+/g) ?? []).map((word) => word.toLowerCase());
+}

@@ -1,0 +1,183 @@
+import { MAX_NESTING, NestingError } from '../limits.ts';
+import { ELSE, ENDIF, IF, MACRO_END, MACRO_START } from '../source/characters.ts';
+import type { Block } from '../source/outline.ts';
+import type { Source } from '../source/source.ts';
+import { matchingMarker, tokenAfter, tokenBefore, type Span, type Token } from '../source/tokens.ts';
+import { isAnnotation } from './dialect.ts';
+import { parseMembers, type Declarator } from './members.ts';
+import { nameAfter, structHead } from './scopes.ts';
+
+/** A struct, a union, or the members of a `struct_group`. Its span is its body. */
+export interface Struct extends Span {
+  keyword: 'struct' | 'union';
+  /** How code names the type: `struct ring` or a typedef. Empty if it cannot. */
+  type: string;
+  /** Where its declaration starts. */
+  head: number;
+  members: Member[];
+  /** The member whose type this is, in a struct around it. */
+  holder: Member | null;
+  /** Declarations that could not be read. */
+  unread: Span[];
+}
+
+/** Its span is its whole declaration, with the semicolon. */
+export interface Member extends Declarator, Span {
+  owner: Struct;
+  index: number;
+  body: Struct | null;
+  /** The `#if` arms that it is in, outermost first: the offset of each `#if`, and of the arm. */
+  arms: readonly (readonly [number, number])[];
+}
+
+/** Macros that hold members, with how many arguments come first. The last of those or the second is the name. */
+export const GROUP_MACROS = new Map([
+  ['struct_group', { skipped: 1, name: 0 }],
+  ['struct_group_attr', { skipped: 2, name: 0 }],
+  ['struct_group_tagged', { skipped: 2, name: 1 }],
+  ['__struct_group', { skipped: 3, name: 1 }],
+]);
+
+/** The outermost struct or union that an offset is directly in, through any nested ones. */
+export function structAt(source: Source, at: number): Struct | null {
+  let block = source.outline.blockAt(at);
+  const isStruct = (each: Block): boolean => source.remember(structHead, each, () => structHead(source, each) !== null);
+  if (!block || !isStruct(block)) return null;
+  while (block.parent && isStruct(block.parent)) block = block.parent;
+  const root = block;
+  return source.remember(structAt, root, () => readBlock(source, root, 0));
+}
+
+/** The definition of `struct ring` or of a typedef, if this file has exactly one. */
+export function findStruct(source: Source, type: string): Struct | null {
+  return source.remember(findStruct, type, () => {
+    const name = type.replace(/^(struct|union) /, '');
+    const { code } = source;
+    const found = new Set<Struct>();
+    for (const at of source.mentions(name)) {
+      const brace = name === type ? braceBefore(code, at) : tokenAfter(code, at + name.length);
+      const root = /^[{}]$/.test(brace.text) ? structAt(source, name === type ? brace.start - 1 : brace.start) : null;
+      const struct =
+        root && structsIn(root).find((each) => (name === type ? each.end : each.start - 1) === brace.start);
+      if (struct) found.add(struct);
+      if (found.size > 1) return null;
+    }
+    return [...found][0] ?? null;
+  });
+}
+
+function braceBefore(code: string, at: number): Token {
+  const token = tokenBefore(code, at);
+  return isAnnotation(token.text) ? tokenBefore(code, token.start) : token;
+}
+
+/** A struct and all that are defined inside it. */
+export function structsIn(struct: Struct): Struct[] {
+  const bodies = new Set(struct.members.flatMap(({ body }) => body ?? []));
+  return [struct, ...[...bodies].flatMap(structsIn)];
+}
+
+/** The members that code reaches with one `.`: a struct's own, and those of its anonymous parts and groups. */
+export function fieldsOf(struct: Struct): Member[] {
+  return struct.members.flatMap((member) => (isTransparent(member) ? [member, ...fieldsOf(member.body!)] : member));
+}
+
+export function isTransparent(member: Member): boolean {
+  return member.body !== null && (member.name === '' || member.macro !== null);
+}
+
+/** Whether two members are in different arms of one `#if`, so that no build has both. */
+export function areAlternatives(one: Member, other: Member): boolean {
+  return one.arms.some(([conditional, arm], depth) => {
+    const theirs = other.arms[depth];
+    return theirs?.[0] === conditional && theirs[1] !== arm;
+  });
+}
+
+function readBlock(source: Source, block: Block, depth: number): Struct {
+  const { keyword, tag, start } = structHead(source, block)!;
+  const isTypedef = tokenBefore(source.code, start).text === 'typedef';
+  const type = tag ? `${keyword} ${tag}` : isTypedef ? nameAfter(source, block) : '';
+  return readBody(source, { keyword, type, head: start, start: block.open + 1, end: block.close }, depth);
+}
+
+/** Splits a body into declarations. A group's body ends early, at its closing parenthesis. */
+function readBody(source: Source, frame: Omit<Struct, 'members' | 'holder' | 'unread'>, depth: number): Struct {
+  if (depth > MAX_NESTING) throw new NestingError();
+  const { code } = source;
+  const struct: Struct = { ...frame, members: [], holder: null, unread: [] };
+  let arms: Member['arms'] = [];
+  let tokens: Token[] = [];
+  let body: Struct | null = null;
+  let parentheses = 0;
+
+  const endDeclaration = (end: number, known?: Declarator): void => {
+    const span = { start: tokens[0]?.start ?? end, end };
+    const declarators = known ? [known] : parseMembers(source, tokens);
+    if (!declarators) struct.unread.push(span);
+    for (const declarator of declarators ?? []) {
+      const member = { ...declarator, ...span, owner: struct, index: struct.members.length, body, arms };
+      struct.members.push(member);
+      if (body) body.holder ??= member;
+    }
+    tokens = [];
+    body = null;
+    parentheses = 0;
+  };
+
+  for (let token = tokenAfter(code, struct.start); token.start < struct.end;) {
+    let next = token.end;
+    const { text, start } = token;
+    if (text === ';' && parentheses === 0) endDeclaration(token.end);
+    else if (text === ')' && parentheses === 0) struct.end = start;
+    else if (text === MACRO_START) next = code.indexOf(MACRO_END, next) + 1;
+    else if (text === IF) arms = [...arms, [start, start]];
+    else if (text === ENDIF) arms = arms.slice(0, -1);
+    else if (text === ELSE) {
+      // Arms that hold whole declarations are all read; of arms that split one, the first is.
+      if (arms.length > 0 && tokens.length === 0) arms = [...arms.slice(0, -1), [arms.at(-1)![0], start]];
+      else next = matchingMarker(code, start, 1);
+    } else if (text === '{') {
+      const block = source.outline.blockAt(start)!;
+      if (structHead(source, block)) body = readBlock(source, block, depth + 1);
+      next = block.close + 1;
+      tokens.push({ kind: 'mark', text: '{}', start, end: next });
+    } else if (text === '(' && parentheses === 0 && GROUP_MACROS.has(tokens.at(-1)?.text ?? '')) {
+      const group = readGroup(source, tokens.at(-1)!, struct.end, depth + 1);
+      ({ body } = group);
+      next = body.end + 1;
+      endDeclaration(next, group.declarator);
+    } else {
+      parentheses += text === '(' ? 1 : text === ')' ? -1 : 0;
+      tokens.push(token);
+    }
+    token = tokenAfter(code, next);
+  }
+  if (tokens.length > 0) endDeclaration(tokens.at(-1)!.end);
+  return struct;
+}
+
+function readGroup(source: Source, macro: Token, end: number, depth: number): { declarator: Declarator; body: Struct } {
+  const { name, start } = groupArguments(source, macro);
+  const declarator = { name, at: macro.start, type: '', pointers: 0, dimensions: [], isBitField: false };
+  return {
+    declarator: { ...declarator, annotations: [], macro: macro.text },
+    body: readBody(source, { keyword: 'struct', type: '', head: macro.start, start, end }, depth),
+  };
+}
+
+/** The name of a `struct_group`, and where its members start. */
+export function groupArguments({ code }: Source, macro: Token): { name: string; start: number } {
+  const layout = GROUP_MACROS.get(macro.text)!;
+  let name = '';
+  let token = tokenAfter(code, macro.end);
+  for (let argument = 0, depth = 0; argument < layout.skipped;) {
+    const next = tokenAfter(code, token.end);
+    depth += next.text === '(' ? 1 : next.text === ')' ? -1 : 0;
+    if (depth < 0 || next.text === ';' || next.text === '' || next.text === MACRO_END) break;
+    token = next;
+    if (token.text === ',' && depth === 0) argument++;
+    else if (argument === layout.name) name ||= token.text;
+  }
+  return { name, start: token.end };
+}
