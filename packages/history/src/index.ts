@@ -1,1 +1,10 @@
 export type * from './types.ts';
+export { Analyses, type Watch } from './analyses.ts';
+export { readDiskTree, scanDisk, type DiskTree } from './disk.ts';
+export { readMainline } from './mainline.ts';
+export { AnalysisPool } from './pool.ts';
+export { loadRules } from './rules.ts';
+export { filesAt, scanCommit } from './scan.ts';
+export { compareBytes } from './sites.ts';
+export { addSites, addUsage, emptyTotals, notStarted, progressOf, sortedUsage } from './totals.ts';
+export { analyzeCommits, walkHistory, type WalkOptions } from './walk.ts';

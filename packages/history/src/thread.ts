@@ -1,1 +1,80 @@
-export {};
+// A worker thread of the analysis pool. It reads its own input, so no file's bytes pass through the main thread.
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
+import { MAX_FILE_BYTES, analyze, type Analysis, type AnalyzerSettings } from '@treewide/analyzer';
+import { TreewideError } from '@treewide/core';
+import { ObjectReader } from '@treewide/git/objects';
+import { missingObject } from '@treewide/git/process';
+
+export interface BlobAt {
+  blob: string;
+  path: string;
+}
+
+export type Task = { settings: AnalyzerSettings } & ({ gitDir: string; blobs: BlobAt[] } | { files: Uint8Array[] });
+
+/** The results as JSON, which crosses threads faster than objects do. An error's class would not cross at all. */
+export type Reply = { json: string } | { code: string; message: string };
+
+/** One byte more than the analyzer takes, so that it can tell that a file is too large. */
+const READ_LIMIT = MAX_FILE_BYTES + 1;
+const IDLE_MS = 1000;
+
+const readers = new Map<string, ObjectReader>();
+const closeWhenIdle = setTimeout(() => {
+  for (const reader of readers.values()) reader.close();
+  readers.clear();
+}, IDLE_MS).unref();
+
+function readerFor(gitDir: string): ObjectReader {
+  if (!readers.has(gitDir)) readers.set(gitDir, new ObjectReader(gitDir, READ_LIMIT));
+  return readers.get(gitDir)!;
+}
+
+function readStart(file: Uint8Array): Buffer {
+  const descriptor = openSync(Buffer.from(file), 'r');
+  try {
+    const bytes = Buffer.allocUnsafe(Math.min(fstatSync(descriptor).size, READ_LIMIT));
+    return bytes.subarray(0, readSync(descriptor, bytes));
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function analyzeFile(file: Uint8Array, settings: AnalyzerSettings): Analysis {
+  let bytes: Buffer;
+  try {
+    bytes = readStart(file);
+  } catch (error) {
+    const skipped = `The file can't be read (${(error as NodeJS.ErrnoException).code}).`;
+    return { findings: [], usage: {}, calls: [], candidates: 0, unparsed: [], skipped };
+  }
+  return analyze(bytes, settings);
+}
+
+async function analyzeAll(task: Task): Promise<Analysis[]> {
+  if ('files' in task) {
+    // Parse trees are freed only when the event loop turns.
+    await setImmediate();
+    return task.files.map((file) => analyzeFile(file, task.settings));
+  }
+  const reader = readerFor(task.gitDir);
+  return Promise.all(
+    task.blobs.map(async ({ blob, path }) => {
+      const bytes = await reader.read(blob);
+      if (!bytes) throw missingObject(blob, path);
+      return analyze(bytes, task.settings);
+    }),
+  );
+}
+
+export default async function run(task: Task): Promise<Reply> {
+  try {
+    return { json: JSON.stringify(await analyzeAll(task)) };
+  } catch (error) {
+    if (error instanceof TreewideError) return { code: error.code, message: error.message };
+    throw error;
+  } finally {
+    closeWhenIdle.refresh();
+  }
+}

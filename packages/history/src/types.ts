@@ -46,6 +46,10 @@ export interface Rules {
   /** The built-in cleanups, then the user's. */
   cleanups: CleanupInfo[];
   ownership: Ownership;
+  /** Whether a path is C and not excluded. */
+  reads(path: string): boolean;
+  /** The reason, if the configuration exempts this finding. */
+  exemptionFor(path: string, finding: Finding): string | undefined;
 }
 
 /** Keeps analyses beyond one run, under `Rules.analysisKey`. */

@@ -1,1 +1,3 @@
 export type * from './types.ts';
+export { parseMaintainers } from './maintainers.ts';
+export { createOwnership, directoryOf } from './ownership.ts';

@@ -12,3 +12,9 @@ export interface Subsystem {
 export interface Ownership {
   ownerOf(path: string): Subsystem;
 }
+
+/** A subsystem of the user's own, which goes before any section. */
+export interface Group {
+  name: string;
+  covers(path: string, section: string | undefined): boolean;
+}

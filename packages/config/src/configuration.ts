@@ -1,0 +1,39 @@
+import type { AllocatorWrapper, CallCleanup } from '@treewide/analyzer';
+
+export const CONFIGURATION_FILE = 'treewide.yaml';
+
+/** Makes the open sites that match all of its fields exempt. */
+export interface Exemption {
+  reason: string;
+  path?: string;
+  cleanup?: string;
+  scope?: string;
+  name?: string;
+}
+
+export interface SubsystemGroup {
+  name: string;
+  paths: string[];
+  sections: string[];
+}
+
+export interface Configuration {
+  exclude: string[];
+  /** Null leaves it to what the tree looks like. */
+  linux: boolean | null;
+  allocators: AllocatorWrapper[];
+  subsystems: SubsystemGroup[];
+  exemptions: Exemption[];
+  cleanups: CallCleanup[];
+  check: { include: string[] };
+}
+
+export const NO_CONFIGURATION: Configuration = {
+  exclude: [],
+  linux: null,
+  allocators: [],
+  subsystems: [],
+  exemptions: [],
+  cleanups: [],
+  check: { include: [] },
+};

@@ -1,0 +1,7 @@
+export type { Change } from './changes.ts';
+export type { Commit } from './commits.ts';
+export { mirrorPath, type MirrorOptions } from './mirror.ts';
+export { isUrl, locateRepository, missingPath, openLocalRepository, openRepository, type Location } from './open.ts';
+export { decodeName, missingObject } from './process.ts';
+export { checkRemote } from './remote.ts';
+export { Repository, type TreeEntry } from './repository.ts';

@@ -1,0 +1,137 @@
+import { readFile } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { TreewideError } from '@treewide/core';
+import { ChangeReader, isRegularFile, type Change } from './changes.ts';
+import { gitClient } from './client.ts';
+import { readCommits, type Commit } from './commits.ts';
+import { ObjectReader } from './objects.ts';
+import { missingObject, readingEnvironment, runGit, splitFields } from './process.ts';
+
+const MAX_BLOB_BYTES = 128 * 1024 * 1024;
+
+export interface TreeEntry {
+  path: string;
+  id: string;
+  kind: 'file' | 'directory' | 'other';
+}
+
+export function emptyRepository(label: string): TreewideError {
+  return new TreewideError('empty-repository', `${label} is empty: it has no commits; commit something first.`);
+}
+
+export function unknownRevision(revision: string, label: string): TreewideError {
+  return new TreewideError(
+    'unknown-revision',
+    `Unknown revision "${revision}" in ${label}; give a branch, tag or commit that exists there.`,
+  );
+}
+
+/** Reads a repository's objects. It never writes, and never checks out. */
+export class Repository {
+  readonly #objects: ObjectReader;
+  readonly #changes: ChangeReader;
+
+  /** @param label What messages call it. */
+  constructor(
+    readonly gitDir: string,
+    readonly label: string,
+  ) {
+    this.#objects = new ObjectReader(gitDir, MAX_BLOB_BYTES);
+    this.#changes = new ChangeReader(gitDir);
+  }
+
+  /** The commit that a revision names, or null. */
+  async tryResolve(revision: string): Promise<string | null> {
+    if (revision === '' || /^[-^]|\0/.test(revision)) return null;
+    const verify = (name: string): Promise<string> => this.#text(['rev-parse', '--verify', '--quiet', name]);
+    // In two steps, since a suffix would become part of a revision such as ":/text".
+    return verify(revision)
+      .then((object) => verify(`${object}^{commit}`))
+      .catch(() => null);
+  }
+
+  async resolve(revision: string): Promise<string> {
+    const commit = await this.tryResolve(revision);
+    if (commit) return commit;
+    const isEmpty = (await this.#text(['for-each-ref', '--count=1'])) === '';
+    throw isEmpty ? emptyRepository(this.label) : unknownRevision(revision, this.label);
+  }
+
+  /** Tag names by commit, annotated and light alike. */
+  async tags(): Promise<Map<string, string[]>> {
+    const git = gitClient(this.gitDir, { ...readingEnvironment(), GIT_DIR: this.gitDir });
+    const commitOf = new Map<string, string>();
+    // An annotated tag's second line, ending in ^{}, names what it points to.
+    for (const [, id, name] of (await git.raw(['show-ref', '--tags', '-d'])).matchAll(
+      /^(\w+) refs\/tags\/([^^\n]+)/gm,
+    )) {
+      commitOf.set(name!, id!);
+    }
+    const tags = new Map<string, string[]>();
+    for (const [name, commit] of commitOf) tags.set(commit, [...(tags.get(commit) ?? []), name]);
+    return tags;
+  }
+
+  /** The first-parent chain, oldest first, with committer dates in seconds. */
+  async firstParents(tip: string): Promise<{ id: string; time: number }[]> {
+    const lines = await this.#text(['rev-list', '--first-parent', '--reverse', '--timestamp', tip, '--']);
+    return lines.split('\n').map((line) => ({ id: line.slice(line.indexOf(' ') + 1), time: parseInt(line, 10) }));
+  }
+
+  /** The commits that `to` reaches and `from` doesn't; with no `from`, `to` alone. */
+  commits(from: string | null, to: string, mailmapCommit: string): Promise<Commit[]> {
+    return readCommits(this.gitDir, from ? [to, `^${from}`] : ['--max-count=1', to], mailmapCommit);
+  }
+
+  /** The commits between the two that descend from `ancestor`. */
+  async descendants(ancestor: string, tip: string): Promise<Set<string>> {
+    return new Set((await this.#text(['rev-list', '--ancestry-path', tip, `^${ancestor}`, '--'])).split('\n'));
+  }
+
+  mergeBase(one: string, other: string): Promise<string | null> {
+    return this.#text(['merge-base', one, other]).catch(() => null);
+  }
+
+  /** The commits whose parents a shallow clone has cut off. */
+  async shallowCommits(): Promise<Set<string>> {
+    const file = resolve(this.gitDir, await this.#text(['rev-parse', '--git-path', 'shallow']));
+    return new Set((await readFile(file, 'utf8').catch(() => '')).split('\n'));
+  }
+
+  async list(commit: string, what: 'top' | 'files' | 'directories'): Promise<TreeEntry[]> {
+    const flags = { top: [], files: ['-r'], directories: ['-r', '-d'] }[what];
+    const output = await runGit(this.gitDir, ['ls-tree', '-z', '--full-tree', ...flags, commit]);
+    return splitFields(output).map((line) => {
+      const tab = line.indexOf('\t');
+      const kind = isRegularFile(line) ? 'file' : line.startsWith('04') ? 'directory' : 'other';
+      return { path: line.slice(tab + 1), id: line.slice(line.indexOf(' ', 7) + 1, tab), kind };
+    });
+  }
+
+  /** What differs between two commits. With no `from`, every file is new. */
+  async changes(from: string | null, to: string): Promise<Change[]> {
+    if (from) return this.#changes.between(from, to);
+    const files = (await this.list(to, 'files')).filter(({ kind }) => kind === 'file');
+    return files.map(({ path, id }) => ({ path, before: null, after: id }));
+  }
+
+  readBlob(id: string): Promise<Buffer | null> {
+    return this.#objects.read(id);
+  }
+
+  /** Like `readBlob`, for an object that has to be there. */
+  async requireBlob(id: string, path: string): Promise<Buffer> {
+    const bytes = await this.readBlob(id);
+    if (!bytes) throw missingObject(id, path);
+    return bytes;
+  }
+
+  close(): void {
+    this.#objects.close();
+    this.#changes.close();
+  }
+
+  async #text(args: string[]): Promise<string> {
+    return (await runGit(this.gitDir, args)).toString().trim();
+  }
+}

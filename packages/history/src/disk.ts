@@ -1,0 +1,111 @@
+import { existsSync, lstatSync, readFileSync, readdirSync, realpathSync, statSync, type Dirent } from 'node:fs';
+import { basename, dirname, join, relative } from 'node:path';
+import { CONFIGURATION_FILE, type Configuration } from '@treewide/config';
+import { TreewideError } from '@treewide/core';
+import { decodeName, missingPath } from '@treewide/git';
+import type { Watch } from './analyses.ts';
+import type { AnalysisPool } from './pool.ts';
+import { rulesFor } from './rules.ts';
+import { summarize, type AnalysedFile } from './scan.ts';
+import type { Coverage, Rules, Scan } from './types.ts';
+
+export interface DiskFile {
+  path: string;
+  /** Where it is, in bytes: a name need not be UTF-8. */
+  file: Buffer;
+}
+
+export interface DiskTree {
+  rules: Rules;
+  files: DiskFile[];
+  /** Folders that could not be listed. */
+  skipped: Coverage['skipped'];
+}
+
+function entryAt(path: string): ReturnType<typeof lstatSync> {
+  try {
+    return lstatSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The rules of the tree whose top is this folder. */
+export function rulesOnDisk(top: string, given?: Configuration): Promise<Rules> {
+  return rulesFor(
+    {
+      names: new Set(readdirSync(top)),
+      read: async (name) => (entryAt(join(top, name))?.isFile() ? readFileSync(join(top, name)) : null),
+      isDirectory: (path) => !/\/$|\.[ch]$|\.\./.test(path) && Boolean(entryAt(join(top, path))?.isDirectory()),
+    },
+    given,
+  );
+}
+
+/** The folder and those above it, up to the top of its git work tree if it is in one. */
+function foldersUpFrom(folder: string): string[] {
+  const last = existsSync(join(folder, '.git')) || dirname(folder) === folder;
+  return last ? [folder] : [folder, ...foldersUpFrom(dirname(folder))];
+}
+
+/**
+ * Lists a folder or a file. In a part of a tree that has `MAINTAINERS` or `treewide.yaml`, paths start at that tree's
+ * top, so ids, owners and exemptions are those of a scan of the whole.
+ */
+export async function readDiskTree(target: string, given?: Configuration): Promise<DiskTree> {
+  if (!existsSync(target)) throw missingPath(target);
+  const start = realpathSync(target);
+  const isFolder = statSync(start).isDirectory();
+  if (!isFolder && !(statSync(start).isFile() && /\.[ch]$/.test(start))) {
+    throw new TreewideError('not-c', `${target} is not a C file; give a .c or .h file, a folder or a git URL.`);
+  }
+  const folders = foldersUpFrom(isFolder ? start : dirname(start));
+  const isTop = (folder: string): boolean =>
+    ['MAINTAINERS', CONFIGURATION_FILE].some((name) => existsSync(join(folder, name)));
+  const top = folders.find(isTop) ?? folders[0]!;
+  const underGit = existsSync(join(folders.at(-1)!, '.git'));
+  const tree: DiskTree = { rules: await rulesOnDisk(top, given), files: [], skipped: [] };
+
+  function addFile(path: string, file: Buffer): void {
+    if (tree.rules.reads(path)) tree.files.push({ path, file });
+  }
+
+  function addFolder(path: string, folder: Buffer, nested: boolean): void {
+    let entries: Dirent<Buffer>[];
+    try {
+      entries = readdirSync(folder, { withFileTypes: true, encoding: 'buffer' });
+    } catch (error) {
+      tree.skipped.push({ path, reason: `The folder can't be read (${(error as NodeJS.ErrnoException).code}).` });
+      return;
+    }
+    const names = entries.map(({ name }) => decodeName(name));
+    const isSubmodule = nested && underGit && names.includes('.git');
+    if (isSubmodule) return;
+    entries.forEach((entry, index) => {
+      const entryPath = path ? `${path}/${names[index]}` : names[index]!;
+      const place = Buffer.concat([folder, Buffer.from('/'), entry.name]);
+      if (entry.isFile()) addFile(entryPath, place);
+      else if (entry.isDirectory() && basename(entryPath) !== '.git') addFolder(entryPath, place, true);
+    });
+  }
+
+  if (isFolder) addFolder(relative(top, start), Buffer.from(start), false);
+  else addFile(relative(top, start), Buffer.from(start));
+  return tree;
+}
+
+export async function scanDisk(tree: DiskTree, pool: AnalysisPool, { onFiles }: Watch = {}): Promise<Scan> {
+  const analysed: AnalysedFile[] = [];
+  await pool.feed(pool.split(tree.files), async (files) => {
+    // A small Buffer is a view of a shared slab, and all of the slab would be copied to the thread.
+    const results = await pool.run({
+      settings: tree.rules.settings,
+      files: files.map(({ file }) => Uint8Array.from(file)),
+    });
+    analysed.push(...files.map(({ path }, index) => ({ path, analysis: results[index]! })));
+    onFiles?.(analysed.length, tree.files.length);
+  });
+  const scan = summarize(null, analysed, tree.rules);
+  scan.coverage.skipped.push(...tree.skipped);
+  return scan;
+}

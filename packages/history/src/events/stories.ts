@@ -1,0 +1,39 @@
+import { shortHash } from '../sites.ts';
+import type { Transition } from './transition.ts';
+import type { Entry } from './versions.ts';
+
+/** Carries each site's story from commit to commit. Most stories are the site's own id; only the others are kept. */
+export class Stories {
+  readonly #byId: Map<string, string>;
+  readonly #displaced: Set<string>;
+
+  constructor(byId: Map<string, string> = new Map()) {
+    this.#byId = new Map(byId);
+    this.#displaced = new Set(byId.values());
+  }
+
+  /** Moves on by one commit, and gives the story of any site on either side of it. */
+  advance(commit: string, { files, earlier, added }: Transition): (entry: Entry) => string {
+    const told = new Map<Entry, string>();
+    const storyOf = (entry: Entry): string => told.get(entry) ?? entry.site.id;
+    const tell = (entry: Entry, story: string): void => {
+      if (story === entry.site.id) return;
+      told.set(entry, story);
+      this.#byId.set(entry.site.id, story);
+      this.#displaced.add(story);
+    };
+    for (const entry of files.flatMap(({ before }) => before?.entries ?? [])) {
+      const story = this.#byId.get(entry.site.id);
+      if (!story) continue;
+      told.set(entry, story);
+      this.#byId.delete(entry.site.id);
+      this.#displaced.delete(story);
+    }
+    for (const [after, before] of earlier) tell(after, storyOf(before));
+    for (const entry of added) {
+      // A site that moved away may have taken this id along as its story.
+      if (this.#displaced.has(entry.site.id)) tell(entry, shortHash(`${entry.site.id}\0${commit}`));
+    }
+    return storyOf;
+  }
+}

@@ -1,0 +1,75 @@
+import type { Change } from '@treewide/git';
+import type { Analyses, Watch } from '../analyses.ts';
+import type { EventKind } from '../types.ts';
+import { matchSites, type Matching } from './matching.ts';
+import { readVersions, type ChangedFile, type Entry } from './versions.ts';
+
+/** A site that became open, or stopped being so. It is on at least one side. */
+export interface Turn {
+  kind: EventKind;
+  before: Entry | null;
+  after: Entry | null;
+}
+
+/** What a set of changes did to the sites in them. */
+export interface Transition extends Matching {
+  files: ChangedFile[];
+  turns: Turn[];
+}
+
+/** Several markers give way to one group of another name, so these sites have no successor of their own. */
+const CONVERTED_TOGETHER = 'struct-group';
+
+export const isOpen = (entry: Entry | null | undefined): boolean => entry?.site.state === 'open';
+
+function kindOf(before: Entry | null, after: Entry): EventKind | null {
+  if (isOpen(before) === isOpen(after)) return null;
+  if (isOpen(after)) return before?.site.state === 'converted' ? 'regressed' : 'introduced';
+  return after.site.state === 'converted' ? 'converted' : 'removed';
+}
+
+/** Of the open sites that are gone, those whose code is still there in a form that needs no cleanup. */
+function outlived(gone: Entry[], { files, earlier }: Omit<Transition, 'turns'>): Set<Entry> {
+  if (gone.length === 0) return new Set();
+  const callOf = ({ site, anchor }: Entry): string => `${site.scope} ${anchor}`;
+  const deleted = new Map<string, number>();
+  const grouped = new Set<string>();
+  for (const { before, after } of files) {
+    for (const call of before?.analysis.calls ?? []) deleted.set(call, (deleted.get(call) ?? 0) + 1);
+    for (const call of after?.analysis.calls ?? []) deleted.set(call, (deleted.get(call) ?? 0) - 1);
+    for (const entry of after?.entries ?? []) {
+      const { cleanup, state, scope } = entry.site;
+      const isNewGroup = cleanup === CONVERTED_TOGETHER && state === 'converted';
+      if (isNewGroup && earlier.get(entry)?.site.state !== 'converted') grouped.add(scope);
+    }
+  }
+  const blamed = new Map<string, number>();
+  return new Set(
+    gone.filter((entry) => {
+      const { cleanup, scope } = entry.site;
+      if (cleanup === CONVERTED_TOGETHER) return grouped.has(scope);
+      if (!entry.version.analysis.calls.includes(callOf(entry))) return false;
+      // Each deleted call accounts for one site of a cleanup. The calls of any further ones have stayed.
+      const key = `${cleanup} ${callOf(entry)}`;
+      blamed.set(key, (blamed.get(key) ?? 0) + 1);
+      return blamed.get(key)! > deleted.get(callOf(entry))!;
+    }),
+  );
+}
+
+export async function readTransition(analyses: Analyses, changes: Change[], watch?: Watch): Promise<Transition> {
+  const files = await readVersions(analyses, changes, watch);
+  const matched = { files, ...(await matchSites(files, analyses)) };
+  const turns: Turn[] = [];
+  for (const file of files) {
+    for (const after of file.after?.entries ?? []) {
+      const before = matched.earlier.get(after) ?? null;
+      const kind = kindOf(before, after);
+      if (kind) turns.push({ kind, before, after });
+    }
+  }
+  const gone = matched.gone.filter(isOpen);
+  const converted = outlived(gone, matched);
+  for (const before of gone) turns.push({ kind: converted.has(before) ? 'converted' : 'removed', before, after: null });
+  return { ...matched, turns };
+}

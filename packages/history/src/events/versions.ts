@@ -1,0 +1,62 @@
+import type { Analysis } from '@treewide/analyzer';
+import type { Change } from '@treewide/git';
+import type { Analyses, Watch } from '../analyses.ts';
+import { sitesOf } from '../sites.ts';
+import type { BlobAt } from '../thread.ts';
+import type { Site } from '../types.ts';
+
+/** A site with what is needed to recognise it in another commit. */
+export interface Entry {
+  site: Site;
+  anchor: string;
+  version: Version;
+}
+
+/** One side of a changed file. */
+export interface Version extends BlobAt {
+  analysis: Analysis;
+  entries: Entry[];
+  /** The path exists on this side only, so it may be one end of a rename. */
+  alone: boolean;
+}
+
+export interface ChangedFile {
+  path: string;
+  before: Version | null;
+  after: Version | null;
+}
+
+export function blobsIn(changes: Change[]): BlobAt[] {
+  const blobs: BlobAt[] = [];
+  for (const { path, before, after } of changes) {
+    if (before) blobs.push({ path, blob: before });
+    if (after) blobs.push({ path, blob: after });
+  }
+  return blobs;
+}
+
+/** The changes between two commits in files that the rules read. */
+export async function changesRead({ repository, rules }: Analyses, from: string | null, to: string): Promise<Change[]> {
+  return (await repository.changes(from, to)).filter(({ path }) => rules.reads(path));
+}
+
+/** Finds the sites on both sides of each change. */
+export async function readVersions(analyses: Analyses, changes: Change[], watch?: Watch): Promise<ChangedFile[]> {
+  const found = await analyses.of(blobsIn(changes), watch);
+  function versionOf(path: string, blob: string | null, alone: boolean): Version | null {
+    if (!blob) return null;
+    const analysis = found.get(blob)!;
+    const version: Version = { path, blob, analysis, alone, entries: [] };
+    version.entries = sitesOf(path, analysis, analyses.rules).map((site, index) => ({
+      site,
+      anchor: analysis.findings[index]!.anchor,
+      version,
+    }));
+    return version;
+  }
+  return changes.map(({ path, before, after }) => ({
+    path,
+    before: versionOf(path, before, !after),
+    after: versionOf(path, after, !before),
+  }));
+}

@@ -1,0 +1,59 @@
+import { availableParallelism } from 'node:os';
+import type { Analysis } from '@treewide/analyzer';
+import { TreewideError, installedPath } from '@treewide/core';
+import { Piscina } from 'piscina';
+import type { Reply, Task } from './thread.ts';
+
+const MAX_FILES_PER_TASK = 200;
+const MIN_FILES_PER_TASK = 16;
+
+/** Worker threads on all cores. They start when needed, and end when idle to give their memory back. */
+export class AnalysisPool {
+  readonly #threads: Piscina<Task, Reply>;
+
+  constructor(readonly size: number = availableParallelism()) {
+    this.#threads = new Piscina({
+      filename: installedPath('dist/thread.js'),
+      minThreads: 0,
+      maxThreads: size,
+      // While one task is analysed, git already inflates the next one's blobs.
+      concurrentTasksPerWorker: 2,
+      idleTimeout: 60_000,
+      // Threads wait on git, so they must not block on their queue.
+      atomics: 'disabled',
+      recordTiming: false,
+    });
+  }
+
+  /** Cuts files into tasks: large enough to be worth a message, and enough of them for every thread. */
+  split<File>(files: File[]): File[][] {
+    const length = Math.min(MAX_FILES_PER_TASK, Math.max(MIN_FILES_PER_TASK, Math.ceil(files.length / this.size)));
+    return Array.from({ length: Math.ceil(files.length / length) }, (_, index) =>
+      files.slice(index * length, (index + 1) * length),
+    );
+  }
+
+  /** Runs `work` on each item, with just enough under way to keep the threads busy. A failure stops the rest. */
+  async feed<Item>(items: Item[], work: (item: Item) => Promise<void>): Promise<void> {
+    let next = 0;
+    const lane = async (): Promise<void> => {
+      try {
+        while (next < items.length) await work(items[next++]!);
+      } catch (error) {
+        next = items.length;
+        throw error;
+      }
+    };
+    await Promise.all(Array.from({ length: Math.min(items.length, this.size * 3) }, lane));
+  }
+
+  async run(task: Task): Promise<Analysis[]> {
+    const reply = await this.#threads.run(task);
+    if ('json' in reply) return JSON.parse(reply.json) as Analysis[];
+    throw new TreewideError(reply.code, reply.message);
+  }
+
+  close(): Promise<void> {
+    return this.#threads.destroy();
+  }
+}

@@ -1,0 +1,89 @@
+import { createHash } from 'node:crypto';
+import { ANALYZER_VERSION, cleanupsFor, decodeSource, type Finding } from '@treewide/analyzer';
+import {
+  CONFIGURATION_FILE,
+  NO_CONFIGURATION,
+  parseConfiguration,
+  pathMatcher,
+  type Configuration,
+} from '@treewide/config';
+import type { Repository } from '@treewide/git';
+import { createOwnership, parseMaintainers } from '@treewide/subsystems';
+import type { Rules } from './types.ts';
+
+/** Raise it when ids, events or origins would come out differently, so that stored histories are rebuilt. */
+const HISTORY_VERSION = 1;
+
+/** The little that rules need to know of a tree, in git or on disk. */
+export interface TreeTop {
+  /** The names at its top. */
+  names: Set<string>;
+  /** A regular file at its top, or null. */
+  read(name: string): Promise<Uint8Array | null>;
+  isDirectory(path: string): boolean;
+}
+
+function keyOf(...parts: unknown[]): string {
+  return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 16);
+}
+
+/** Drivers kept outside Linux often copy one or two of these, but not three. */
+function looksLikeLinux({ names, isDirectory }: TreeTop): boolean {
+  const marks = ['Kbuild', 'Kconfig', 'MAINTAINERS'].filter((name) => names.has(name));
+  return marks.length + ['include/linux', 'kernel', 'mm', 'arch', 'init'].filter(isDirectory).length >= 3;
+}
+
+function exemptionFinder({ exemptions }: Configuration): Rules['exemptionFor'] {
+  const compiled = exemptions.map((exemption) => ({ ...exemption, covers: pathMatcher([exemption.path ?? '**']) }));
+  const fields = ['cleanup', 'scope', 'name'] as const;
+  return (path: string, finding: Finding) =>
+    compiled.find((rule) => fields.every((key) => !rule[key] || rule[key] === finding[key]) && rule.covers(path))
+      ?.reason;
+}
+
+/** @param given Stands in for the tree's own `treewide.yaml`. */
+export async function rulesFor(tree: TreeTop, given?: Configuration): Promise<Rules> {
+  const own = given ? null : await tree.read(CONFIGURATION_FILE);
+  const configuration = given ?? (own ? parseConfiguration(own, CONFIGURATION_FILE) : NO_CONFIGURATION);
+  const { allocators, cleanups, exclude, exemptions, subsystems } = configuration;
+  const settings = { allocators, cleanups };
+  const linux = configuration.linux ?? looksLikeLinux(tree);
+  const analysisKey = keyOf(ANALYZER_VERSION, settings);
+  const excluded = pathMatcher(exclude);
+
+  const maintainers = decodeSource((await tree.read('MAINTAINERS')) ?? new Uint8Array());
+  const directories: string[] = [];
+  const sections = parseMaintainers(maintainers, (path) => tree.isDirectory(path) && directories.push(path) > 0);
+  const groups = subsystems.map(({ name, paths, sections: titles }) => {
+    const hasPath = pathMatcher(paths);
+    return { name, covers: (path: string, section = '') => hasPath(path) || titles.includes(section) };
+  });
+
+  return {
+    key: keyOf(HISTORY_VERSION, analysisKey, linux, exclude, exemptions),
+    analysisKey,
+    ownershipKey: keyOf(maintainers, directories, subsystems),
+    configuration,
+    settings,
+    linux,
+    cleanups: cleanupsFor(settings),
+    ownership: createOwnership(sections, groups),
+    reads: (path) => (path.endsWith('.c') || path.endsWith('.h')) && !excluded(path),
+    exemptionFor: exemptionFinder(configuration),
+  };
+}
+
+/** The rules that hold at a commit. */
+export async function loadRules(repository: Repository, commit: string, given?: Configuration): Promise<Rules> {
+  const [top, below] = await Promise.all([repository.list(commit, 'top'), repository.list(commit, 'directories')]);
+  const directories = new Set(below.map(({ path }) => path));
+  const tree: TreeTop = {
+    names: new Set(top.map(({ path }) => path)),
+    async read(name) {
+      const entry = top.find(({ path, kind }) => path === name && kind === 'file');
+      return entry ? repository.requireBlob(entry.id, name) : null;
+    },
+    isDirectory: (path) => directories.has(path),
+  };
+  return rulesFor(tree, given);
+}

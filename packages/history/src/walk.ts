@@ -1,0 +1,166 @@
+import type { Commit } from '@treewide/git';
+import type { Analyses, Watch } from './analyses.ts';
+import { MergedBranch } from './events/origins.ts';
+import { Stories } from './events/stories.ts';
+import { readTransition, type Transition, type Turn } from './events/transition.ts';
+import { blobsIn, changesRead, type Entry, type Version } from './events/versions.ts';
+import { compareBytes } from './sites.ts';
+import { addSites, addUsage, emptyTotals, sortedUsage } from './totals.ts';
+import type { Checkpoint, FileState, SiteEvent, Step } from './types.ts';
+
+/** Commits are read in batches, the next while one is handed out, so that git and the threads never wait. */
+const BATCH_COMMITS = 48;
+
+export interface WalkOptions extends Watch {
+  analyses: Analyses;
+  /** The mainline, oldest first. */
+  commits: string[];
+  /** The state after a commit that is already known. The walk goes on from the next. */
+  checkpoint?: Checkpoint | null;
+}
+
+/** All about a mainline commit that doesn't depend on the ones before it. */
+interface Reading {
+  commit: Commit;
+  transition: Transition;
+  origins: Commit[];
+}
+
+/** Takes the commits that a mainline commit brings in out of those not yet merged. */
+function takeBranch(merge: Commit, unmerged: Map<string, Commit>): Map<string, Commit> {
+  const branch = new Map<string, Commit>();
+  unmerged.delete(merge.id);
+  const reached = merge.parents.slice(1);
+  for (const id of reached) {
+    const commit = unmerged.get(id);
+    if (!commit) continue;
+    unmerged.delete(id);
+    branch.set(id, commit);
+    reached.push(...commit.parents);
+  }
+  return branch;
+}
+
+async function readBatch(options: WalkOptions, from: number, to: number, shallow: Set<string>): Promise<Reading[]> {
+  const { analyses, commits, signal, onFiles } = options;
+  const ids = commits.slice(from, to);
+  const [listed, changes] = await Promise.all([
+    analyses.repository.commits(commits[from - 1] ?? null, ids.at(-1)!, commits.at(-1)!),
+    Promise.all(ids.map((id, index) => changesRead(analyses, commits[from + index - 1] ?? null, id))),
+  ]);
+  await analyses.of(blobsIn(changes.flat()), { signal, onFiles: from === 0 ? onFiles : undefined });
+  const unmerged = new Map(listed.map((commit) => [commit.id, commit]));
+  return Promise.all(
+    ids.map(async (id, index) => {
+      const commit = unmerged.get(id)!;
+      const branch = takeBranch(commit, unmerged);
+      const transition = await readTransition(analyses, changes[index]!, { signal });
+      signal?.throwIfAborted();
+      const origins =
+        branch.size > 0 ? await new MergedBranch(analyses, commit, branch, shallow).originsOf(transition.turns) : [];
+      return { commit, transition, origins };
+    }),
+  );
+}
+
+async function* readAhead(options: WalkOptions, first: number): AsyncGenerator<Reading> {
+  const shallow = await options.analyses.repository.shallowCommits();
+  const stop = new AbortController();
+  const signal = AbortSignal.any([stop.signal, ...(options.signal ? [options.signal] : [])]);
+  const batches: Promise<Reading[]>[] = [];
+  try {
+    for (let from = first; from < options.commits.length || batches.length > 0;) {
+      // The first commit adds every file, so it is a batch of its own, and nothing competes with it.
+      while (from < options.commits.length && batches.length < (from === 1 ? 1 : 2)) {
+        const to = from === 0 ? 1 : from + BATCH_COMMITS;
+        const batch = readBatch({ ...options, signal }, from, to, shallow);
+        // Its failure is thrown when its turn comes.
+        batch.catch(() => undefined);
+        batches.push(batch);
+        from = to;
+      }
+      yield* await batches.shift()!;
+    }
+  } finally {
+    stop.abort();
+    await Promise.allSettled(batches);
+  }
+}
+
+function stateOf(version: Version | null, storyOf: (entry: Entry) => string): FileState | null {
+  if (!version) return null;
+  const { usage, candidates, unparsed, skipped } = version.analysis;
+  const sites = version.entries.map((entry) => Object.assign(entry.site, { story: storyOf(entry) }));
+  return { blob: version.blob, sites, usage, candidates, unparsed, skipped };
+}
+
+function eventOf(turn: Turn, commit: Commit, origin: Commit, storyOf: (entry: Entry) => string): SiteEvent {
+  const entry = (turn.after ?? turn.before)!;
+  const { cleanup, id, path, line, scope, name, subsystem } = entry.site;
+  return {
+    commit: commit.id,
+    kind: turn.kind,
+    cleanup,
+    site: storyOf(entry),
+    scanId: id,
+    path,
+    line,
+    scope,
+    name,
+    subsystem,
+    origin: { commit: origin.id, author: origin.author, date: origin.authorDate, subject: origin.subject },
+  };
+}
+
+/** Tells what each mainline commit did, oldest first. Time and memory follow what changed, not the size of the tree. */
+export async function* walkHistory(options: WalkOptions): AsyncGenerator<Step> {
+  const { analyses, checkpoint } = options;
+  const tags = await analyses.repository.tags();
+  const totals = { ...emptyTotals(analyses.rules.cleanups), ...structuredClone(checkpoint?.totals) };
+  const usage = { ...checkpoint?.usage };
+  const stories = new Stories(checkpoint?.stories);
+  let position = checkpoint ? checkpoint.position + 1 : 0;
+  for await (const { commit, transition, origins } of readAhead(options, position)) {
+    options.signal?.throwIfAborted();
+    const storyOf = stories.advance(commit.id, transition);
+    const files = transition.files.map(({ path, before, after }) => ({
+      path,
+      before: stateOf(before, storyOf),
+      after: stateOf(after, storyOf),
+    }));
+    for (const { before, after } of files) {
+      addSites(totals, before?.sites ?? [], -1);
+      addSites(totals, after?.sites ?? []);
+      addUsage(usage, before?.usage ?? {}, -1);
+      addUsage(usage, after?.usage ?? {});
+    }
+    const events = transition.turns
+      .map((turn, index) => eventOf(turn, commit, origins[index] ?? commit, storyOf))
+      .sort((one, other) => (one.path === other.path ? one.line - other.line : compareBytes(one.path, other.path)));
+    yield {
+      position: position++,
+      commit: commit.id,
+      date: commit.committerDate,
+      subject: commit.subject,
+      tags: tags.get(commit.id) ?? [],
+      totals: structuredClone(totals),
+      usage: sortedUsage(usage),
+      files,
+      events,
+    };
+  }
+}
+
+/** Analyses the blobs that positions `from` to `to` - 1 bring, only to fill the cache: work that machines can share. */
+export async function analyzeCommits(
+  analyses: Analyses,
+  commits: string[],
+  from: number,
+  to: number,
+  watch?: Watch,
+): Promise<void> {
+  const changes = await Promise.all(
+    commits.slice(from, to).map((id, index) => changesRead(analyses, commits[from + index - 1] ?? null, id)),
+  );
+  await analyses.of(blobsIn(changes.flat().map((change) => ({ ...change, before: null }))), watch);
+}

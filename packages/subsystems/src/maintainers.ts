@@ -1,0 +1,89 @@
+import { setFlagsFromString } from 'node:v8';
+import type { Subsystem } from './types.ts';
+
+// Patterns come from the scanned repository. With this flag V8 finishes one that backtracks too long in linear time.
+setFlagsFromString('--enable-experimental-regexp-engine-on-excessive-backtracks');
+
+/** One `F:`, `X:` or `N:` line. */
+export interface Pattern {
+  /** The text that every matching path starts with. */
+  prefix: string;
+  /** Rank as `get_maintainer.pl` gives it: the deepest wins. */
+  depth: number;
+  matches(path: string): boolean;
+}
+
+export interface Section {
+  subsystem: Subsystem;
+  /** `F:` and `N:` lines in the file's order. */
+  patterns: Pattern[];
+  exclusions: Pattern[];
+}
+
+function slashes(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf('/'); at >= 0; at = text.indexOf('/', at + 1)) count++;
+  return count;
+}
+
+/** A pattern that is broken, or that needs what the linear engine lacks, matches nothing. */
+function compile(source: string): (path: string) => boolean {
+  if (/\\[1-9k]|\(\?<?[=!]|\{\d{2}|\{\d*,\d{2}/.test(source)) return () => false;
+  try {
+    const expression = new RegExp(source);
+    return (path) => expression.test(path);
+  } catch {
+    return () => false;
+  }
+}
+
+/** As in `get_maintainer.pl`, a pattern is anchored at its start only, and without a final slash stays at its depth. */
+function filePattern(value: string): Pattern {
+  const prefix = /^[^*?[]*/.exec(value)![0];
+  const folder = value.endsWith('/');
+  const levels = slashes(value);
+  const source = value
+    .replace(/[.+(){}|$\\]/g, '\\$&')
+    .replaceAll('*', '.*')
+    .replaceAll('?', '.');
+  const test = prefix === value ? null : compile(`^${source}`);
+  return {
+    prefix,
+    depth: value.startsWith('*') ? -1 : levels + (folder ? 0 : 1),
+    matches: (path) => path.startsWith(prefix) && (folder || slashes(path) === levels) && (!test || test(path)),
+  };
+}
+
+function newSection(name: string): Section {
+  const subsystem: Subsystem = { name, kind: 'section', status: null, maintainers: [], reviewers: [], lists: [] };
+  return { subsystem, patterns: [], exclusions: [] };
+}
+
+/**
+ * The sections that claim files, less the catch-all "THE REST".
+ * @param isDirectory Tells whether a pattern without a final slash names a directory.
+ */
+export function parseMaintainers(text: string, isDirectory: (path: string) => boolean): Section[] {
+  const sections: Section[] = [];
+  for (const line of text.replaceAll('\0', '').split(/\r\n?|\n/)) {
+    if (/^\s*(#|$)/.test(line)) continue;
+    if (!/^[A-Z]:/.test(line)) {
+      sections.push(newSection(line.trim().slice(0, 300)));
+      continue;
+    }
+    const section = sections.at(-1);
+    const value = line.slice(2).trim();
+    if (!section || !value) continue;
+    const { subsystem, patterns, exclusions } = section;
+    const tag = line[0];
+    if (tag === 'M') subsystem.maintainers.push(value);
+    else if (tag === 'R') subsystem.reviewers.push(value);
+    else if (tag === 'L') subsystem.lists.push(value);
+    else if (tag === 'S') subsystem.status ??= value;
+    else if (tag === 'N') patterns.push({ prefix: '', depth: 0, matches: compile(value.replace(/\s/g, '')) });
+    else if (tag === 'F' || tag === 'X') {
+      (tag === 'F' ? patterns : exclusions).push(filePattern(isDirectory(value) ? `${value}/` : value));
+    }
+  }
+  return sections.filter(({ subsystem, patterns }) => patterns.length > 0 && subsystem.name !== 'THE REST');
+}

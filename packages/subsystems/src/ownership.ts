@@ -1,0 +1,80 @@
+import type { Pattern, Section } from './maintainers.ts';
+import type { Group, Ownership, Subsystem } from './types.ts';
+
+/** How many levels of its directory name the subsystem of a file that no section covers. */
+const FALLBACK_LEVELS = 2;
+const TOP_LEVEL = '(top level)';
+
+interface Claim {
+  section: Section;
+  pattern: Pattern;
+}
+
+/** `get_maintainer.pl` ranks a section by the last of its lines that matches. */
+function claimOf(section: Section, path: string): Claim | null {
+  if (section.exclusions.some((pattern) => pattern.matches(path))) return null;
+  const pattern = section.patterns.findLast((candidate) => candidate.matches(path));
+  return pattern ? { section, pattern } : null;
+}
+
+/** The deepest wins, then the pattern that spells out more of the path, then the first name. */
+function beats(one: Claim, other: Claim): boolean {
+  const lead = one.pattern.depth - other.pattern.depth || one.pattern.prefix.length - other.pattern.prefix.length;
+  return lead === 0 ? one.section.subsystem.name < other.section.subsystem.name : lead > 0;
+}
+
+/** Finds a path's section by trying only the patterns that start in one of its directories. */
+function sectionFinder(sections: Section[]): (path: string) => Subsystem | undefined {
+  const byDirectory = new Map<string, Claim[]>();
+  for (const section of sections) {
+    for (const pattern of section.patterns) {
+      const directory = pattern.prefix.slice(0, pattern.prefix.lastIndexOf('/') + 1);
+      if (!byDirectory.has(directory)) byDirectory.set(directory, []);
+      byDirectory.get(directory)!.push({ section, pattern });
+    }
+  }
+  return (path) => {
+    let best: Claim | undefined;
+    for (let end = path.length; end > 0;) {
+      end = end > 1 ? path.lastIndexOf('/', end - 2) + 1 : 0;
+      for (const { section, pattern } of byDirectory.get(path.slice(0, end)) ?? []) {
+        if ((best && pattern.depth < best.pattern.depth) || !pattern.matches(path)) continue;
+        const claim = claimOf(section, path);
+        if (claim && (!best || beats(claim, best))) best = claim;
+      }
+    }
+    return best?.section.subsystem;
+  };
+}
+
+export function createOwnership(sections: Section[], groups: Group[] = []): Ownership {
+  const sectionOf = sectionFinder(sections);
+  // A name stands for one subsystem, even where a group or a directory shares it with a section.
+  const byName = new Map(sections.toReversed().map(({ subsystem }) => [subsystem.name, subsystem]));
+  const byPath = new Map<string, Subsystem>();
+
+  function named(name: string, kind: Subsystem['kind']): Subsystem {
+    if (!byName.has(name)) byName.set(name, { name, kind, status: null, maintainers: [], reviewers: [], lists: [] });
+    return byName.get(name)!;
+  }
+
+  function find(path: string): Subsystem {
+    const section = sectionOf(path);
+    const group = groups.find(({ covers }) => covers(path, section?.name));
+    if (group) return named(group.name, 'group');
+    if (section) return named(section.name, 'section');
+    return named(directoryOf(path, FALLBACK_LEVELS), 'directory');
+  }
+
+  return {
+    ownerOf(path) {
+      if (!byPath.has(path)) byPath.set(path, find(path));
+      return byPath.get(path)!;
+    },
+  };
+}
+
+/** The directory that stands for a path when the tree is cut at a depth. */
+export function directoryOf(path: string, depth: number): string {
+  return path.split('/').slice(0, -1).slice(0, depth).join('/') || TOP_LEVEL;
+}
