@@ -5,3 +5,5 @@ export { isUrl, locateRepository, missingPath, openLocalRepository, openReposito
 export { decodeName, missingObject } from './process.ts';
 export { checkRemote } from './remote.ts';
 export { Repository, type TreeEntry } from './repository.ts';
+export { patchEdits, type Mailbox } from './patch.ts';
+export { uncommittedEdits, type Edit } from './uncommitted.ts';

@@ -1,6 +1,7 @@
 export type * from './types.ts';
 export { Analyses, type Watch } from './analyses.ts';
-export { readDiskTree, scanDisk, type DiskTree } from './disk.ts';
+export { checkEdits, type Check } from './check.ts';
+export { readDiskTree, rulesOnDisk, scanDisk, type DiskTree } from './disk.ts';
 export { readMainline } from './mainline.ts';
 export { AnalysisPool } from './pool.ts';
 export { loadRules } from './rules.ts';

@@ -3,28 +3,32 @@ import type { Analyses, Watch } from './analyses.ts';
 import { compareBytes, sitesOf } from './sites.ts';
 import type { BlobAt } from './thread.ts';
 import { addSites, addUsage, emptyTotals, sortedUsage } from './totals.ts';
-import type { Coverage, Rules, Scan, Site, Usage } from './types.ts';
+import type { Coverage, Rules, Scan, Usage } from './types.ts';
 
 export interface AnalysedFile {
   path: string;
   analysis: Analysis;
 }
 
-/** Sums files up. Sites come in the order of path, line, column and cleanup. */
-export function summarize(commit: string | null, files: AnalysedFile[], rules: Rules): Scan {
-  const sites: Site[] = [];
-  const usage: Usage = {};
+export function coverageOf(files: AnalysedFile[]): Coverage {
   const coverage: Coverage = { files: files.length, candidates: 0, skipped: [], unparsed: [] };
-  for (const { path, analysis } of files.toSorted((one, other) => compareBytes(one.path, other.path))) {
-    for (const site of sitesOf(path, analysis, rules)) sites.push(site);
-    addUsage(usage, analysis.usage);
+  for (const { path, analysis } of files) {
     coverage.candidates += analysis.candidates;
     if (analysis.skipped) coverage.skipped.push({ path, reason: analysis.skipped });
     for (const place of analysis.unparsed) coverage.unparsed.push({ path, ...place });
   }
+  return coverage;
+}
+
+/** Sums files up. Sites come in the order of path, line, column and cleanup. */
+export function summarize(commit: string | null, unsorted: AnalysedFile[], rules: Rules): Scan {
+  const files = unsorted.toSorted((one, other) => compareBytes(one.path, other.path));
+  const sites = files.flatMap(({ path, analysis }) => sitesOf(path, analysis, rules));
   const totals = emptyTotals(rules.cleanups);
   addSites(totals, sites);
-  return { commit, sites, totals, usage: sortedUsage(usage), coverage };
+  const usage: Usage = {};
+  for (const { analysis } of files) addUsage(usage, analysis.usage);
+  return { commit, sites, totals, usage: sortedUsage(usage), coverage: coverageOf(files) };
 }
 
 /** The files of a commit that the rules read. */

@@ -1,0 +1,97 @@
+import { notStarted, readMainline, walkHistory, type MainlineCommit, type SiteEvent } from '@treewide/history';
+import { EVENT_COLUMNS, PROGRESS_COLUMNS, USAGE_COLUMNS } from '@treewide/reports/columns';
+import type { FilterFlags, GroupFlags } from '../filters.ts';
+import { withInput, type InputFlags } from '../input.ts';
+import { print, printJson, printRows, warnOfUnread, type OutputFlags } from '../output/print.ts';
+import { counted, tableLines } from '../output/text.ts';
+import { totalsTable } from '../output/totals.ts';
+import { Timeline } from '../timeline.ts';
+
+export interface HistoryFlags extends InputFlags, FilterFlags, GroupFlags, OutputFlags {
+  since?: string;
+  kind?: string[];
+  report?: 'progress' | 'events' | 'usage';
+}
+
+const SUBJECT_WIDTH = 60;
+
+/** The open counts at both ends, at tags, and wherever they changed. */
+function* overview({ commits, cleanups }: Timeline): Generator<string> {
+  const tip = commits.at(-1)!;
+  const waiting = cleanups.length > 1 ? notStarted(cleanups, tip.totals) : [];
+  const ids = cleanups.map(({ id }) => id).filter((id) => !waiting.includes(id));
+  const open = (commit?: MainlineCommit): (number | undefined)[] => ids.map((id) => commit?.totals[id]?.open);
+  const rows = commits
+    .filter(
+      (commit, index) =>
+        commit === tip || commit.tags.length > 0 || open(commit).join() !== open(commits[index - 1]).join(),
+    )
+    .map((commit) => {
+      const subject = commit.tags.map((tag) => `(${tag}) `).join('') + commit.subject.slice(0, SUBJECT_WIDTH);
+      return [commit.commit.slice(0, 12), commit.date.slice(0, 10), ...open(commit), subject];
+    });
+  yield 'Open sites, wherever they changed:\n';
+  yield* tableLines(['commit', 'date', ...ids, 'subject'], rows);
+  yield `\nAfter ${counted(commits.length, 'mainline commit')}:\n`;
+  yield* totalsTable(tip.totals, cleanups);
+}
+
+function printEvents(events: SiteEvent[], flags: HistoryFlags): Promise<void> {
+  if (flags.format === 'json') return printJson({ events });
+  if (flags.format === 'table') {
+    const rows = events.map(({ commit, kind, cleanup, path, line, origin }) => [
+      commit.slice(0, 12),
+      kind,
+      cleanup,
+      `${path}:${line}`,
+      `${origin.commit.slice(0, 12)} ${origin.author}: ${origin.subject}`,
+    ]);
+    return print(tableLines(['commit', 'kind', 'cleanup', 'place', 'origin'], rows));
+  }
+  const rows = events.map(({ origin, ...event }) => ({
+    ...event,
+    'origin.commit': origin.commit,
+    'origin.author': origin.author,
+    'origin.date': origin.date,
+    'origin.subject': origin.subject,
+  }));
+  return printRows(flags, 'events', EVENT_COLUMNS, rows);
+}
+
+function printUsage(commits: MainlineCommit[], flags: HistoryFlags): Promise<void> {
+  const rows = commits.flatMap(({ commit, date, usage }, index) => {
+    const earlier = commits[index - 1]?.usage ?? {};
+    const changed = Object.keys({ ...earlier, ...usage }).filter((name) => usage[name] !== earlier[name]);
+    return changed.sort().map((name) => ({ commit, date, name, calls: usage[name] ?? 0 }));
+  });
+  return printRows(flags, 'usage', USAGE_COLUMNS, rows);
+}
+
+export async function history(source: string, flags: HistoryFlags): Promise<void> {
+  const { timeline, start } = await withInput(flags, async (input) => {
+    const { commit, analyses } = await input.revision(source);
+    const gathered = new Timeline(flags, analyses.rules);
+    const mainline = await readMainline(analyses.repository, commit, flags.since);
+    const onFiles = input.progress.for('Reading the first commit');
+    const onCommits = input.progress.for('Reading commits');
+    for await (const step of walkHistory({ analyses, commits: mainline.commits, onFiles })) {
+      gathered.add(step);
+      onCommits(step.position + 1, mainline.commits.length);
+    }
+    gathered.places.requireMatch();
+    return { timeline: gathered, start: { commit: mainline.commits[0]!, reason: mainline.start } };
+  });
+  const { commits, events, coverage } = timeline;
+  if (flags.report === 'events') await printEvents(events, flags);
+  else if (flags.report === 'usage') await printUsage(commits, flags);
+  else if (flags.report || flags.format === 'csv')
+    await printRows(flags, 'progress', PROGRESS_COLUMNS, timeline.progress);
+  else if (flags.format === 'json') await printJson({ commits, events, start, coverage });
+  else await print(overview(timeline));
+  if (start.reason === 'shallow') {
+    console.error(
+      `This is a shallow clone, so history starts at ${start.commit.slice(0, 12)}; "git fetch --unshallow" gets the rest.`,
+    );
+  }
+  warnOfUnread(coverage);
+}

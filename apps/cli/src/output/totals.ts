@@ -1,0 +1,16 @@
+import { notStarted, type Rules, type Totals } from '@treewide/history';
+import { percentage, tableLines } from './text.ts';
+
+/**
+ * Progress per cleanup.
+ * @param tree The totals before filtering, which tell whether a cleanup has started.
+ */
+export function totalsTable(totals: Totals, cleanups: Rules['cleanups'], tree: Totals = totals): Generator<string> {
+  const waiting = notStarted(cleanups, tree);
+  const rows = cleanups.map(({ id }) => {
+    const counts = totals[id]!;
+    const progress = waiting.includes(id) && counts.open > 0 ? 'not started' : percentage(counts);
+    return [id, counts.open, counts.converted, counts.exempt, progress];
+  });
+  return tableLines(['cleanup', 'open', 'converted', 'exempt', 'progress'], rows);
+}

@@ -1,0 +1,29 @@
+import type { Edit } from '@treewide/git';
+import type { Analyses } from './analyses.ts';
+import { isOpen, readTransition } from './events/transition.ts';
+import { coverageOf } from './scan.ts';
+import { compareBytes } from './sites.ts';
+import type { Coverage, Site } from './types.ts';
+
+export interface Check {
+  sites: Site[];
+  /** Of the changed files, as they are afterwards. */
+  coverage: Coverage;
+}
+
+/** The open sites that these edits introduce or bring back. Only the edited files are read. */
+export async function checkEdits(analyses: Analyses, edits: Edit[]): Promise<Check> {
+  const changes = edits
+    .filter(({ path }) => analyses.rules.reads(path))
+    .sort((one, other) => compareBytes(one.path, other.path))
+    .map(({ path, before, after }) => ({
+      path,
+      before,
+      after: after instanceof Uint8Array ? analyses.add(after) : after,
+    }));
+  const { files, turns } = await readTransition(analyses, changes);
+  return {
+    sites: turns.flatMap(({ after }) => (after && isOpen(after) ? [after.site] : [])),
+    coverage: coverageOf(files.flatMap(({ after }) => after ?? [])),
+  };
+}
