@@ -1,0 +1,206 @@
+import { describe, expect, test } from 'vitest';
+import { TestRepository } from '../../../test/support/repository.ts';
+import { array, fn, product, stepsOf } from './engine.ts';
+
+const asFiles = (content) => (typeof content === 'string' ? { 'ring.c': content } : content);
+
+/** The events of going from one tree to another, and the two steps. */
+async function change(before, after) {
+  const repository = new TestRepository();
+  repository.commit('Before', asFiles(before));
+  repository.commit('After', {
+    ...Object.fromEntries(Object.keys(asFiles(before)).map((path) => [path, null])),
+    ...asFiles(after),
+  });
+  const [first, second] = await stepsOf(repository);
+  return {
+    first,
+    second,
+    events: second.events.map(({ kind, cleanup, path, line }) => `${kind} ${cleanup} ${path}:${line}`),
+  };
+}
+
+const storiesIn = ({ files }, cleanup = 'array-alloc') =>
+  files
+    .flatMap(({ after }) => after?.sites ?? [])
+    .filter((site) => site.cleanup === cleanup)
+    .map(({ story }) => story);
+
+const grow = fn(
+  'grow',
+  'lock_ring(r);',
+  product('r->slots'),
+  'if (!r->slots)',
+  '\treturn -ENOMEM;',
+  'r->size = n;',
+  'wake_readers(r->queue);',
+);
+const other = fn('drain', 'flush_work(&r->work);');
+
+describe('is no event, and keeps the story', () => {
+  test.each([
+    ['shifted lines', grow, `\n\n/* The ring. */\n${other}${grow}`],
+    ['a new layout', grow, grow.replace(', GFP_KERNEL', ',\n\t\t\tGFP_KERNEL')],
+    ['other flags', grow, grow.replace('GFP_KERNEL', 'GFP_ATOMIC')],
+    ['a renamed file', grow, { 'lib/queue.c': grow }],
+    ['a renamed function', grow, grow.replace('grow', 'enlarge')],
+    [
+      'a renamed one-line function',
+      'void *get(int n) { return kmalloc(n * 4, GFP_KERNEL); }\n',
+      'void *take(int n) { return kmalloc(n * 4, GFP_KERNEL); }\n',
+    ],
+    ['a renamed variable', grow, grow.replaceAll('r->slots', 'r->cells')],
+    ['a function moved between files', { 'ring.c': grow + other, 'b.c': '' }, { 'ring.c': other, 'b.c': grow }],
+    [
+      'a function moved and renamed',
+      { 'ring.c': grow + other, 'b.c': '' },
+      { 'ring.c': other, 'b.c': grow.replace('grow', 'enlarge') },
+    ],
+    ['a file and its function renamed', grow + other, { 'queue.c': grow.replace('grow', 'queue_grow') + other }],
+    ['reordered functions', grow + other, other + grow],
+  ])('%s', async (_, before, after) => {
+    const { first, second, events } = await change(before, after);
+    expect(events).toEqual([]);
+    expect(storiesIn(first)).toHaveLength(1);
+    expect(storiesIn(second)).toEqual(storiesIn(first));
+  });
+
+  test('a renamed struct', async () => {
+    const header = 'struct old {\n\tint kind;\n\tu8 data[0];\n};\n';
+    const { first, second, events } = await change(header, header.replace('old', 'new_one'));
+    expect(events).toEqual([]);
+    expect(storiesIn(second, 'flex-array')).toEqual(storiesIn(first, 'flex-array'));
+  });
+});
+
+const bytes = (size) => fn('f', `r->text = kmalloc(${size}, GFP_KERNEL);`);
+const member = (declaration) => `struct frame {\n\tu8 kind;\n\t${declaration}\n};\n`;
+
+test.each([
+  ['new open code', other, other + bytes('n * 2'), ['introduced array-alloc ring.c:9']],
+  ['new converted code', other, other + fn('f', 'r->a = kcalloc(n, 2, GFP_KERNEL);'), []],
+  ['exempt before', bytes('4 * 2'), bytes('n * 2'), ['introduced array-alloc ring.c:3']],
+  ['no site before', bytes('n'), bytes('n * 2'), ['introduced array-alloc ring.c:3']],
+  ['a conversion', bytes('n * 2'), bytes('array_size(n, 2)'), ['converted array-alloc ring.c:3']],
+  ['a call that needs no cleanup any more', bytes('n * sizeof(char)'), bytes('n'), ['converted array-alloc ring.c:3']],
+  ['a regression', bytes('array_size(n, 2)'), bytes('n * 2'), ['regressed array-alloc ring.c:3']],
+  ['a site that became exempt', bytes('n * 2'), bytes('4 * 2'), ['removed array-alloc ring.c:3']],
+  ['a deleted statement', bytes('n * 2'), fn('f'), ['removed array-alloc ring.c:3']],
+  ['a deleted file', bytes('n * 2'), {}, ['removed array-alloc ring.c:3']],
+  ['deleted converted code', bytes('array_size(n, 2)'), {}, []],
+  [
+    'a copied file',
+    bytes('n * 2'),
+    { 'ring.c': bytes('n * 2'), 'b.c': bytes('n * 2') },
+    ['introduced array-alloc b.c:3'],
+  ],
+  [
+    'a conversion in a renamed file',
+    bytes('n * 2') + other,
+    { 'b.c': bytes('array_size(n, 2)') + other },
+    ['converted array-alloc b.c:3'],
+  ],
+  [
+    'deleted code beside unrelated converted code',
+    bytes('n * 2'),
+    fn('f', 'r->map = kcalloc(r->rows, 8, GFP_KERNEL);'),
+    ['removed array-alloc ring.c:3'],
+  ],
+  [
+    'a deleted function beside an unrelated converted one',
+    bytes('n * 2'),
+    fn('g', 'r->text = kcalloc(r->rows, 8, GFP_KERNEL);'),
+    ['removed array-alloc ring.c:3'],
+  ],
+  [
+    'a conversion that drops the local',
+    fn('f', 'size_t size = n * 2;', 'r->text = kmalloc(size, GFP_KERNEL);'),
+    fn('f', 'r->text = kmalloc_array(n, 2, GFP_KERNEL);'),
+    ['converted array-alloc ring.c:3'],
+  ],
+  [
+    'kcalloc to kzalloc_objs',
+    fn('f', 'r->a = kcalloc(n, sizeof(*r->a), GFP_KERNEL);'),
+    fn('f', 'r->a = kzalloc_objs(*r->a, n);'),
+    ['converted typed-alloc ring.c:3'],
+  ],
+  ['a flexible array', member('u8 data[0];'), member('u8 data[];'), ['converted flex-array ring.c:3']],
+  [
+    'a flexible array with a new name',
+    member('u8 data[0];'),
+    member('u8 payload[];'),
+    ['converted flex-array ring.c:3'],
+  ],
+  [
+    'DECLARE_FLEX_ARRAY',
+    member('u8 data[0];'),
+    member('DECLARE_FLEX_ARRAY(u8, data);'),
+    ['converted flex-array ring.c:3'],
+  ],
+  ['a deleted member', member('u8 data[0];'), member('u8 flags;'), ['removed flex-array ring.c:3']],
+  [
+    'markers that become a group',
+    member('u8 copy_start[0];\n\tint a;\n\tu8 copy_end[0];\n\tint b;'),
+    member('struct_group(copied,\n\t\tint a;\n\t);\n\tint b;'),
+    ['converted struct-group ring.c:3', 'converted struct-group ring.c:5'],
+  ],
+  [
+    'a fallback that becomes kvmalloc',
+    fn('f', 'r->a = kmalloc(n, GFP_KERNEL);', 'if (!r->a)', '\tr->a = vmalloc(n);'),
+    fn('f', 'r->a = kvmalloc(n, GFP_KERNEL);'),
+    ['converted kvmalloc ring.c:3'],
+  ],
+])('%s', async (_, before, after, expected) => {
+  expect((await change(before, after)).events).toEqual(expected);
+});
+
+test('a driver deleted while another from the same mould is added', async () => {
+  const probe = (name, ...rest) =>
+    fn(`${name}_probe`, 'priv = kmalloc(n * 4, GFP_KERNEL);', 'if (!priv)', '\treturn -ENOMEM;', ...rest);
+  const { events } = await change(
+    {
+      'lamp.c':
+        probe('lamp', 'priv->led = led_get(r);', 'led_set(priv->led, LED_FULL);', 'led_register(r, priv);') + other,
+    },
+    {
+      'fan.c':
+        probe('fan', 'priv->pwm = pwm_get(r);', 'pwm_enable(priv->pwm, FAN_PERIOD);', 'hwmon_add(r, priv);') +
+        fn('spin', 'tick();', 'tock();'),
+    },
+  );
+  expect(events).toEqual(['introduced array-alloc fan.c:3', 'removed array-alloc lamp.c:3']);
+});
+
+describe('two like sites in one function', () => {
+  const twins = (first, second) =>
+    fn('f', 'start_rx(r);', ...first, 'use_rx(r, p);', 'start_tx(r);', ...second, 'use_tx(r, p);');
+  const both = twins([product('p')], [product('p')]);
+
+  test.each([
+    ['the first is converted', twins([array('p')], [product('p')]), 'converted', 0],
+    ['the second is converted', twins([product('p')], [array('p')]), 'converted', 1],
+    ['the first is deleted', twins([], [product('p')]), 'removed', 0],
+    ['the second is deleted', twins([product('p')], []), 'removed', 1],
+  ])('%s', async (_, after, kind, index) => {
+    const { first, second } = await change(both, after);
+    const events = second.events.filter(({ cleanup }) => cleanup === 'array-alloc');
+    expect(new Set(storiesIn(first)).size).toBe(2);
+    expect(events.map((event) => [event.kind, event.site])).toEqual([[kind, storiesIn(first)[index]]]);
+  });
+
+  test('a twin added above leaves the old site its story', async () => {
+    const { first, second, events } = await change(twins([], [product('p')]), both);
+    expect(events.filter((event) => event.includes('array-alloc'))).toEqual(['introduced array-alloc ring.c:4']);
+    expect(storiesIn(second)[1]).toBe(storiesIn(first)[0]);
+    expect(new Set(storiesIn(second)).size).toBe(2);
+  });
+
+  test('one conversion among a thousand', async () => {
+    const many = Array.from({ length: 1000 }, (_, index) => `p = kmalloc(n * ${index + 2}, GFP_KERNEL);`);
+    const { events } = await change(
+      fn('f', ...many),
+      fn('f', ...many.with(500, 'p = kmalloc_array(n, 502, GFP_KERNEL);')),
+    );
+    expect(events).toEqual(['converted array-alloc ring.c:503']);
+  });
+});
