@@ -35,6 +35,7 @@ create table triage_entries (
   -- Where the story last stood before a history was replaced or cut back, in case `commit` leaves the mainline.
   last_site_id text,
   last_commit text,
+  last_path text,
   -- Null is no verdict: a note alone, or cleared triage.
   verdict text check (verdict in ('false-positive', 'wont-fix', 'patch-sent')),
   link text,
@@ -85,6 +86,8 @@ create unlogged table analyses (
   primary key (key, blob)
 );
 
+create sequence history_versions as integer;
+
 -- One reading of a mainline under one set of rules. Readers see the one that is `shown`.
 create table histories (
   id integer generated always as identity primary key,
@@ -101,8 +104,10 @@ create table histories (
   tip_position integer not null default -1,
   -- Whether that commit was the tip of the ref when it was stored. Never so for a `tip` history.
   complete boolean not null default false,
-  -- Changes with every write to this history, so readers can cache by it.
-  version integer not null default 0
+  -- The last commit whose events went to the webhook, or needed none.
+  announced_position integer not null default -1,
+  -- Grows with every write to this history, so readers can cache by it. No two histories share a value.
+  version integer not null default nextval('history_versions')
 );
 create unique index on histories (repository_id) where shown;
 
@@ -122,6 +127,7 @@ create table commits (
   primary key (history_id, position)
 );
 create index on commits (history_id, commit text_pattern_ops);
+create index on commits (history_id, position) where tags <> '{}';
 
 -- Every path that has rows in this history, with its owner at the tip.
 create table paths (
@@ -168,6 +174,7 @@ create table site_versions (
 );
 create index on site_versions (history_id, path_id, to_position);
 create index on site_versions (history_id, story);
+create index on site_versions (history_id, to_position) where story <> id;
 
 -- Lines around a file's sites, so that the API can show source without a copy of the repository.
 create table excerpts (

@@ -1,0 +1,44 @@
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import type { Queries } from '../connection.ts';
+
+export type Value = string | number | boolean | null | string[];
+
+const CHUNK_CHARACTERS = 256 * 1024;
+const SPECIAL = /[\\\t\n\r\0]/g;
+/** PostgreSQL's text can't hold a NUL. */
+const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n', '\r': '\\r', '\0': '\uFFFD' };
+
+function encode(value: Value): string {
+  if (typeof value === 'string') return value.replace(SPECIAL, (character) => ESCAPES[character] ?? character);
+  if (value === null) return '\\N';
+  if (!Array.isArray(value)) return String(value);
+  return encode(`{${value.map((item) => `"${item.replace(/["\\]/g, '\\$&')}"`).join(',')}}`);
+}
+
+/** JSON for a `jsonb` column, which takes neither a NUL nor half a surrogate pair. */
+export function jsonb(value: unknown): string {
+  return JSON.stringify(value).replace(/\\(?:u0000|ud[89a-f]..|(.))/g, (escape, other) => (other ? escape : '\uFFFD'));
+}
+
+/** Inserts with COPY. The columns are the keys of the first row. */
+export async function copyRows<Row extends Record<string, Value>>(
+  sql: Queries,
+  table: string,
+  rows: Row[],
+): Promise<void> {
+  if (!rows[0]) return;
+  const columns = Object.keys(rows[0]);
+  function* chunks(): Generator<string> {
+    let chunk = '';
+    for (const row of rows) {
+      chunk += `${columns.map((column) => encode(row[column] ?? null)).join('\t')}\n`;
+      if (chunk.length < CHUNK_CHARACTERS) continue;
+      yield chunk;
+      chunk = '';
+    }
+    if (chunk) yield chunk;
+  }
+  const input = await sql`copy ${sql(table)} (${sql(columns)}) from stdin`.writable();
+  await pipeline(Readable.from(chunks(), { highWaterMark: 2 }), input);
+}
