@@ -16,7 +16,8 @@ export interface Progress {
 }
 
 export type Outcome =
-  | { status: 'done' }
+  /** Its error is that of a report or a webhook, which leaves the results good. */
+  | { status: 'done'; error: string | null }
   | { status: 'failed'; error: string }
   | { status: 'retry'; error: string; seconds: number }
   /** The worker is stopping, and leaves the run to the next. */
@@ -41,6 +42,10 @@ export async function listDueRuns(sql: Queries): Promise<DueRun[]> {
 
 export async function isRunning(sql: Queries, runId: number): Promise<boolean> {
   return (await sql`select from runs where id = ${runId} and status = 'running'`).count > 0;
+}
+
+export async function countCommits(sql: Queries, runId: number, commits: number): Promise<void> {
+  await sql`update runs set commits = commits + ${commits} where id = ${runId}`;
 }
 
 /**
@@ -109,7 +114,7 @@ export class Claim {
 
   async finish(outcome: Outcome): Promise<void> {
     const repositoryId = this.repository.id;
-    const error = 'error' in outcome ? outcome.error.replaceAll('\0', '') : null;
+    const error = ('error' in outcome && outcome.error?.replaceAll('\0', '')) || null;
     const sql = this.connection;
     await inTransaction(sql, async () => {
       await lockRuns(sql, repositoryId);
@@ -129,7 +134,7 @@ export class Claim {
           finished_at = case when ${status !== 'queued'} then now() end
         where id = ${this.runId} and status = 'running'`;
       if (count === 0) return;
-      const next = superseded || outcome.status === 'interrupted' ? 'queued' : error === null ? 'ready' : 'failed';
+      const next = superseded || outcome.status === 'interrupted' ? 'queued' : status === 'done' ? 'ready' : 'failed';
       await sql`
         update repositories set status = ${next}, error = ${next === 'failed' ? error : null} where id = ${repositoryId}`;
     });

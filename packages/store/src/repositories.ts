@@ -107,3 +107,8 @@ export async function deleteRepository(sql: Queries, id: number): Promise<void> 
   const { count } = await sql`delete from repositories where id = ${id}`;
   if (count === 0) throw unknownRepository(id);
 }
+
+export async function listSchedules(sql: Queries): Promise<{ repositoryId: number; pattern: string; timeZone: string }[]> {
+  return sql`
+    select id as "repositoryId", schedule as pattern, time_zone as "timeZone" from repositories where schedule is not null`;
+}

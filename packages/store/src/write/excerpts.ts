@@ -10,7 +10,8 @@ export interface WantedExcerpt {
 
 export interface Excerpt {
   pathId: number;
-  ranges: { line: number; text: string }[];
+  /** JSON, as the table describes it. */
+  ranges: string;
 }
 
 /** The files with sites at the tip that lack an excerpt. A commit that changes a file deletes its excerpt. */
@@ -34,7 +35,7 @@ export async function addExcerpts(sql: Queries, historyId: number, position: num
     history_id: historyId,
     path_id: pathId,
     position,
-    ranges: JSON.stringify(ranges),
+    ranges,
   }));
   await copyRows(sql, 'excerpts', rows);
 }

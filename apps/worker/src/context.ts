@@ -1,0 +1,34 @@
+import type { AnalysisPool } from '@treewide/history';
+import type { Queues } from '@treewide/queue';
+import type { Claim, Phase, Sql } from '@treewide/store';
+import type { Logger } from 'pino';
+
+export interface WorkerSettings {
+  data: string;
+  concurrentScans: number;
+  /** How long a remote may be silent. */
+  idleSeconds: number;
+  retries: number;
+  /** The wait before the first retry. */
+  retrySeconds: number;
+  lockSeconds: number;
+  reportFolder: string | undefined;
+  webhookUrl: string | undefined;
+  webhookSecret: string | undefined;
+}
+
+/** What every job of one worker shares. */
+export interface WorkerContext {
+  sql: Sql;
+  queues: Queues;
+  pool: AnalysisPool;
+  settings: WorkerSettings;
+  log: Logger;
+  signal: AbortSignal;
+}
+
+/** One run at work. Its signal also tells of a cancel, and of a removed repository. */
+export interface RunContext extends WorkerContext {
+  claim: Claim;
+  progress(phase: Phase, done?: number, total?: number): void;
+}

@@ -1,0 +1,90 @@
+import { walkHistory, type Analyses, type Step, type Watch } from '@treewide/history';
+import { countCommits, type Queries } from '@treewide/store';
+import * as store from '@treewide/store/write/index';
+import type { RunContext } from './context.ts';
+
+/** A batch ends at either limit: large enough for COPY to pay, small enough for level memory and little lost work. */
+const BATCH_ROWS = 20_000;
+const BATCH_MS = 2000;
+/** Fewer rows don't change a query's plan. */
+const ROWS_WORTH_STATISTICS = 10_000;
+
+export interface Extension {
+  history: store.StoredHistory;
+  analyses: Analyses;
+  mainline: { commits: string[]; start: store.StoredHistory['start'] };
+  /** The last position that the history shares with the mainline. */
+  fork: number;
+  onFiles?: Watch['onFiles'];
+  onStep(step: Step): void;
+}
+
+/**
+ * Makes a stored history equal to the mainline. Whatever the new tip changes about the stored part goes into the
+ * transaction of the first batch, so a scan that fails before it leaves the earlier results as they were.
+ */
+export async function extendHistory({ sql, claim, signal }: RunContext, extension: Extension): Promise<void> {
+  const { history, analyses, mainline, fork, onFiles, onStep } = extension;
+  const { commits, start } = mainline;
+  const { rules } = analyses;
+  const tags = await analyses.repository.tags();
+  const stored = fork < 0 ? null : await store.readCheckpoint(sql, history.id, fork);
+  const counts = stored?.counts ?? { files: 0, candidates: 0 };
+  let isFirst = true;
+  let rowsSinceStatistics = 0;
+
+  async function reviseStoredPart(sql: Queries): Promise<boolean> {
+    const isCutBack = fork < history.tipPosition;
+    if (isCutBack) {
+      if (history.shown) await store.rememberStories(sql, claim.repository.id);
+      await store.rollBack(sql, history.id, fork);
+    }
+    if (history.ownershipKey !== rules.ownershipKey) await store.regroup(sql, history.id, rules.ownership);
+    const tagged = new Map<number, string[]>();
+    commits.slice(0, fork + 1).forEach((commit, position) => {
+      const names = tags.get(commit);
+      if (names) tagged.set(position, names);
+    });
+    return (await store.syncTags(sql, history.id, tagged)) || isCutBack;
+  }
+
+  async function write(batch: store.Batch, isLast: boolean): Promise<void> {
+    await claim.write(async (sql) => {
+      const isRevised = isFirst && (await reviseStoredPart(sql));
+      const added = batch.commits.length;
+      if (added > 0) await store.appendBatch(sql, batch, rules.ownership);
+      const complete = isLast && start !== 'tip';
+      await store.stampHistory(sql, history.id, { start, complete, rules, rowsChanged: isRevised || added > 0 });
+      if (history.shown && (isRevised || isLast)) await store.repointStories(sql, claim.repository.id);
+      if (start !== 'tip') await countCommits(sql, claim.runId, added);
+    });
+    rowsSinceStatistics += batch.rows;
+    const isWorthIt = rowsSinceStatistics >= ROWS_WORTH_STATISTICS || (isLast && fork < 0);
+    if ((isFirst || isLast) && isWorthIt) {
+      await store.refreshStatistics(sql);
+      rowsSinceStatistics = 0;
+    }
+    isFirst = false;
+  }
+
+  let batch = new store.Batch(history.id, counts);
+  let batchStarted = Date.now();
+  let writing = Promise.resolve();
+  try {
+    for await (const step of walkHistory({ analyses, commits, checkpoint: stored?.checkpoint, signal, onFiles })) {
+      batch.add(step);
+      onStep(step);
+      const isFull = batch.rows >= BATCH_ROWS || Date.now() - batchStarted >= BATCH_MS;
+      if (!isFull || step.position === commits.length - 1) continue;
+      // One batch is written while the next is read. Its failure is thrown when that one is full.
+      await writing;
+      writing = write(batch, false);
+      writing.catch(() => undefined);
+      batch = new store.Batch(history.id, counts);
+      batchStarted = Date.now();
+    }
+  } finally {
+    await writing;
+  }
+  await write(batch, true);
+}

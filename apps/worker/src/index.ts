@@ -1,0 +1,2 @@
+export type { WorkerSettings } from './context.ts';
+export { offerDueRuns, startWorker } from './worker.ts';

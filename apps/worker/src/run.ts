@@ -1,0 +1,105 @@
+import { TreewideError, messageOf } from '@treewide/core';
+import { isUrl, type Repository } from '@treewide/git';
+import { Claim, RunEnded, isConnectionError, isDiskFull, type Outcome, type Progress } from '@treewide/store';
+import type { RunContext, WorkerContext } from './context.ts';
+import { scan } from './scan.ts';
+import { openSource } from './source.ts';
+import { announce } from './webhook.ts';
+
+const REPORT_MS = 400;
+/** A scan that kills its worker, as by lack of memory, must not do so for ever. */
+const MOST_CRASHES = 10;
+const BACK_OFF = 4;
+
+function explain(error: unknown, { log }: RunContext): string {
+  if (error instanceof TreewideError) return error.message;
+  if (isDiskFull(error)) return `The disk is full (${messageOf(error)}); free some space and scan again.`;
+  log.error({ err: error }, 'The scan failed unexpectedly.');
+  return `The scan failed unexpectedly (${messageOf(error)}); the worker's log has the details.`;
+}
+
+/** These leave the results good when they fail, so their errors only go with the run. */
+async function publish(run: RunContext, historyId: number): Promise<string | null> {
+  run.progress('reports');
+  const errors: string[] = [];
+  for (const step of [announce]) {
+    try {
+      await step(run, historyId);
+    } catch (error) {
+      if (!(error instanceof TreewideError) || run.signal.aborted) throw error;
+      errors.push(error.message);
+    }
+  }
+  return errors.join(' ') || null;
+}
+
+async function attempt(run: RunContext): Promise<Outcome> {
+  const { claim, settings, signal, progress } = run;
+  const { url } = claim.repository;
+  if (claim.failures > settings.retries + MOST_CRASHES) {
+    return { status: 'failed', error: "The worker died in this scan again and again; check its log and its memory." };
+  }
+  let repository: Repository | undefined;
+  try {
+    repository = await openSource(run, url, (done, total) => progress('fetch', done, total));
+    const historyId = await scan(run, repository);
+    return { status: 'done', error: await publish(run, historyId) };
+  } catch (error) {
+    if (signal.aborted || error instanceof RunEnded || isConnectionError(error)) return { status: 'interrupted' };
+    const mayRetry = !repository && isUrl(url) && claim.failures < settings.retries;
+    if (!mayRetry) return { status: 'failed', error: explain(error, run) };
+    return { status: 'retry', error: explain(error, run), seconds: settings.retrySeconds * BACK_OFF ** claim.failures };
+  } finally {
+    await repository?.close();
+  }
+}
+
+function logOutcome({ log }: RunContext, outcome: Outcome, seconds: number): void {
+  if (outcome.status === 'done') log.info({ seconds }, 'The scan is done.');
+  if (outcome.status === 'interrupted') log.info('The scan was interrupted.');
+  else if (outcome.status === 'retry') log.warn(`${outcome.error} Trying again in ${outcome.seconds} s.`);
+  else if (outcome.error) log[outcome.status === 'done' ? 'warn' : 'error'](outcome.error);
+}
+
+/** Does a run, unless it is over or another worker has it. So a job that is delivered twice does no harm. */
+export async function doRun(context: WorkerContext, runId: number): Promise<void> {
+  const claim = await Claim.take(context.sql, runId);
+  if (!claim) return;
+  const started = Date.now();
+  const ended = new AbortController();
+  const stop = (): void => ended.abort();
+  context.signal.addEventListener('abort', stop);
+  if (context.signal.aborted) stop();
+
+  let latest: Progress = { phase: 'fetch', done: 0, total: 0 };
+  let reporting: Promise<void> | null = null;
+  // Reporting is also how a run learns that it was cancelled.
+  const report = (): void => {
+    reporting ??= claim
+      .report(latest)
+      .then((isOurs) => (isOurs ? undefined : stop()))
+      .catch(() => undefined)
+      .finally(() => (reporting = null));
+  };
+  const reporter = setInterval(report, REPORT_MS);
+  const run: RunContext = {
+    ...context,
+    claim,
+    signal: ended.signal,
+    log: context.log.child({ repository: claim.repository.name, run: runId }),
+    progress(phase, done = 0, total = 0) {
+      latest = { phase, done, total };
+    },
+  };
+  try {
+    run.log.info('Scanning.');
+    report();
+    const outcome = await attempt(run);
+    logOutcome(run, outcome, (Date.now() - started) / 1000);
+    await claim.finish(outcome);
+  } finally {
+    clearInterval(reporter);
+    context.signal.removeEventListener('abort', stop);
+    await claim.release();
+  }
+}

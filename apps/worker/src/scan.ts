@@ -1,0 +1,95 @@
+import type { Repository } from '@treewide/git';
+import { readMainline, type Analyses, type Mainline } from '@treewide/history';
+import * as store from '@treewide/store/write/index';
+import type { RunContext } from './context.ts';
+import { Excerpts } from './excerpts.ts';
+import { extendHistory } from './extend.ts';
+import { offerParts } from './parts.ts';
+import { analysesAt } from './source.ts';
+
+/** Shows the tip alone, so that a first scan has results long before it has read the history. */
+async function showTip(run: RunContext, analyses: Analyses, tip: string): Promise<store.StoredHistory> {
+  const { claim, progress } = run;
+  progress('tip');
+  const history = await claim.write((sql) => store.createHistory(sql, claim.repository.id, analyses.rules, 'tip'));
+  await extendHistory(run, {
+    history,
+    analyses,
+    mainline: { commits: [tip], start: 'tip' },
+    fork: -1,
+    onFiles: (done, total) => progress('tip', done, total),
+    onStep: () => undefined,
+  });
+  await claim.write((sql) => store.showHistory(sql, claim.repository.id, history.id));
+  run.log.info('The results for the tip are in.');
+  return history;
+}
+
+/** The history to go on with: the shown one, else one that an earlier run left unfinished, else a new one. */
+async function chooseHistory(
+  { claim }: RunContext,
+  histories: store.StoredHistory[],
+  { rules }: Analyses,
+  mainline: Mainline,
+): Promise<store.StoredHistory> {
+  const fitting = histories.filter(
+    ({ start, rulesKey, firstCommit }) =>
+      start !== 'tip' && rulesKey === rules.key && (firstCommit === null || firstCommit === mainline.commits[0]),
+  );
+  return (
+    fitting.find(({ shown }) => shown) ??
+    fitting[0] ??
+    claim.write((sql) => store.createHistory(sql, claim.repository.id, rules, mainline.start))
+  );
+}
+
+/** Brings a repository's stored results up to its ref, and returns the id of the history that is then shown. */
+export async function scan(run: RunContext, repository: Repository): Promise<number> {
+  const { sql, claim, progress } = run;
+  const { id, ref, since } = claim.repository;
+  const tip = await repository.resolve(ref);
+  const [analyses, mainline, histories] = await Promise.all([
+    analysesAt(run, repository, tip, claim.repository),
+    readMainline(repository, tip, since),
+    store.listHistories(sql, id),
+  ]);
+  const { commits } = mainline;
+  const history = await chooseHistory(run, histories, analyses, mainline);
+  const fork = await store.forkPosition(sql, history, commits);
+  await offerParts(run, history.id, commits, fork + 1);
+
+  let shown = histories.find(({ shown }) => shown);
+  if (!shown || shown.start === 'tip') {
+    if (shown?.lastCommit !== tip || shown.rulesKey !== analyses.rules.key) shown = await showTip(run, analyses, tip);
+    await new Excerpts(run, analyses).store(shown.id, [tip]);
+  }
+  await claim.write((sql) => store.deleteUnshownHistories(sql, id, history.id));
+
+  const excerpts = new Excerpts(run, analyses);
+  const newCommits = commits.length - 1 - fork;
+  progress('history', 0, newCommits);
+  await extendHistory(run, {
+    history,
+    analyses,
+    mainline,
+    fork,
+    onStep(step) {
+      excerpts.note(step);
+      progress('history', step.position - fork, newCommits);
+    },
+  });
+  const { id: shownId, start: shownStart } = shown;
+  if (shownStart === 'tip') await claim.write((sql) => store.copyExcerpts(sql, shownId, history.id));
+  await excerpts.store(history.id, commits);
+
+  if (!history.shown) {
+    await claim.write((sql) => store.showHistory(sql, id, history.id));
+    await claim.write(async (sql) => {
+      await store.deleteUnshownHistories(sql, id);
+      await store.deleteUnusedAnalyses(sql);
+      // Triage that was entered during the swap may still name a story of the replaced history.
+      await store.repointStories(sql, id);
+    });
+  }
+  return history.id;
+}

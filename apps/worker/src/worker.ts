@@ -1,0 +1,80 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '@treewide/core';
+import { AnalysisPool } from '@treewide/history';
+import { listDueRuns, listSchedules, queueRun } from '@treewide/store';
+import type { WorkerContext } from './context.ts';
+import { PartWorker } from './parts.ts';
+import { doRun } from './run.ts';
+
+const LOOK_MS = 1000;
+
+type Services = Omit<WorkerContext, 'pool' | 'signal'>;
+
+export async function offerDueRuns({ sql, queues }: Pick<Services, 'sql' | 'queues'>): Promise<void> {
+  await queues.offerRuns(await listDueRuns(sql));
+}
+
+/** Keeps the queue in step with the database. This one loop recovers from dead workers and from an emptied Redis. */
+async function refillQueue(context: WorkerContext): Promise<void> {
+  const { sql, queues, log, signal } = context;
+  let isFailing = false;
+  while (!signal.aborted) {
+    try {
+      await offerDueRuns(context);
+      await queues.setSchedules(await listSchedules(sql));
+      if (isFailing) log.info('The database and the queue answer again.');
+      isFailing = false;
+    } catch (error) {
+      if (!isFailing && !signal.aborted) log.warn(`Waiting for the database or the queue (${messageOf(error)}).`);
+      isFailing = true;
+    }
+    await sleep(LOOK_MS, undefined, { signal }).catch(() => undefined);
+  }
+}
+
+/** Works on scans, parts and schedules until the result is called. That leaves a scan for the next start to go on with. */
+export function startWorker(services: Services): () => Promise<void> {
+  const stopping = new AbortController();
+  const context: WorkerContext = { ...services, pool: new AnalysisPool(), signal: stopping.signal };
+  const { sql, queues, log, settings } = context;
+  const { concurrentScans, lockSeconds } = settings;
+  const scans = new Set<Promise<void>>();
+
+  const partWorker = new PartWorker(context);
+  const parts = queues.work('parts', (part) => partWorker.work(part), { concurrency: 1, lockSeconds });
+
+  async function onScan({ runId }: { runId: number }): Promise<void> {
+    // A worker that scans has no core to spare, and would take its own scan's parts from those that have.
+    const scan = parts
+      .pause(true)
+      .then(() => doRun(context, runId))
+      .catch((error) => log.warn({ run: runId }, `The scan will be taken up again (${messageOf(error)}).`));
+    scans.add(scan);
+    await scan;
+    scans.delete(scan);
+    if (stopping.signal.aborted) return;
+    if (scans.size === 0) await parts.resume();
+  }
+
+  async function onSchedule({ repositoryId }: { repositoryId: number }): Promise<void> {
+    await sql.begin((sql) => queueRun(sql, repositoryId, 'schedule'));
+    await offerDueRuns(context);
+  }
+
+  const workers = [
+    parts,
+    queues.work('scans', onScan, { concurrency: concurrentScans, lockSeconds }),
+    queues.work('schedules', onSchedule, { concurrency: 1, lockSeconds }),
+  ];
+  void refillQueue(context);
+
+  return async () => {
+    stopping.abort();
+    const closing = Promise.allSettled(workers.map((worker) => worker.close()));
+    await Promise.all(scans);
+    partWorker.close();
+    await context.pool.close();
+    // A worker can't close while its queue is away, and has nothing to lose by then.
+    await Promise.race([closing, sleep(2000, undefined, { ref: false })]);
+  };
+}
