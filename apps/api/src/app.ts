@@ -70,6 +70,11 @@ async function addGuard(app: FastifyInstance, access: Access, settings: ApiSetti
   });
 }
 
+/** For a worker, which has nothing else to serve. */
+export async function buildHealthApp(sql: Sql, queues: Queues): Promise<FastifyInstance> {
+  return Fastify({ forceCloseConnections: true }).register(healthRoutes, { sql, queues });
+}
+
 /** The whole HTTP service, not yet listening. */
 export async function buildApp({ sql, queues, settings, log, ...effects }: AppOptions): Promise<FastifyInstance> {
   const app: FastifyInstance = Fastify({

@@ -1,3 +1,3 @@
 export { isLocal } from './access.ts';
-export { buildApp, type ApiSettings } from './app.ts';
+export { buildApp, buildHealthApp, type ApiSettings } from './app.ts';
 export { checkedSettings } from './repository-settings.ts';

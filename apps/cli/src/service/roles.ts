@@ -1,9 +1,18 @@
 import { resolve } from 'node:path';
-import { buildApp, checkedSettings, isLocal } from '@treewide/api';
-import { TreewideError, messageOf } from '@treewide/core';
+import { buildApp, buildHealthApp, checkedSettings, isLocal } from '@treewide/api';
+import { TreewideError, hideCredentials, messageOf } from '@treewide/core';
+import { isUrl } from '@treewide/git';
 import { Queues } from '@treewide/queue';
-import { insertRepository, installationId, listDueRuns, listRepositories, queueRun } from '@treewide/store';
-import type { RepositorySettings, Sql } from '@treewide/store';
+import {
+  changeRepository,
+  insertRepository,
+  installationId,
+  listRepositories,
+  queueRun,
+  type RepositorySettings,
+  type Sql,
+} from '@treewide/store';
+import { checkSource, offerDueRuns, startWorker } from '@treewide/worker';
 import type { Logger } from 'pino';
 import { openDatabase, takeDataFolder } from './database.ts';
 import { withLifetime, type Lifetime } from './lifetime.ts';
@@ -13,7 +22,6 @@ import { readSettings, type Flags, type Settings } from './settings.ts';
 
 interface Service {
   settings: Settings;
-  lifetime: Lifetime;
   log: Logger;
   sql: Sql;
   queues: Queues;
@@ -28,43 +36,80 @@ async function openService(settings: Settings, lifetime: Lifetime): Promise<Serv
     (error) => log.debug(`The queue failed: ${messageOf(error)}`),
   );
   lifetime.onStop(() => queues.close());
-  return { settings, lifetime, log, sql, queues };
+  return { settings, log, sql, queues };
 }
 
-async function startApi(service: Service, checkSource: (source: RepositorySettings) => Promise<void>): Promise<string> {
-  const { settings, lifetime, log, sql, queues } = service;
+/** Resolves to the line that tells where it listens. */
+async function startApi(service: Service, lifetime: Lifetime, check: typeof checkSource): Promise<string> {
+  const { settings, log } = service;
   // If this fails, the workers find the run at their next look.
-  const offerRuns = (): void =>
-    void listDueRuns(sql)
-      .then((runs) => queues.offerRuns(runs))
-      .catch(() => undefined);
-  const app = await buildApp({ sql, queues, settings, log: log.child({}), checkSource, offerRuns });
+  const offerRuns = (): void => void offerDueRuns(service).catch(() => undefined);
+  const app = await buildApp({ ...service, log: log.child({}), checkSource: check, offerRuns });
   lifetime.onStop(() => app.close());
   const address = await listen(app, settings);
   if (!isLocal(settings) && !settings.token) log.warn('Nothing can be changed through the API without TREEWIDE_TOKEN.');
-  return settings.publicUrl ? `${address} (${settings.publicUrl.origin})` : address;
+  return `Treewide is at ${address}${settings.publicUrl ? ` (${settings.publicUrl.origin})` : ''}`;
+}
+
+/** One that is tracked already is scanned again unchecked, so that its results are there without the network too. */
+async function track(sql: Sql, settings: RepositorySettings): Promise<void> {
+  const { url } = settings;
+  const known = (await listRepositories(sql)).filter((other) => hideCredentials(other.url) === hideCredentials(url));
+  if (known.length === 0) await checkSource(settings);
+  await sql.begin(async (sql) => {
+    if (known.length === 0) await insertRepository(sql, settings);
+    for (const { id } of known) {
+      if (url !== hideCredentials(url)) await changeRepository(sql, id, { url });
+      await queueRun(sql, id, 'start');
+    }
+  });
+}
+
+function readSharedSettings(role: string, flags: Flags): Settings {
+  const settings = readSettings(flags);
+  if (settings.databaseUrl) return settings;
+  throw new TreewideError(
+    'bad-setting',
+    `"treewide ${role}" needs the database that all machines share; set DATABASE_URL, or run "treewide serve".`,
+  );
 }
 
 export async function serve(sources: string[], flags: Flags): Promise<void> {
   const settings = readSettings(flags);
+  const repositories = sources.map((source) => checkedSettings({ url: isUrl(source) ? source : resolve(source) }));
+  // A mistyped path is told before anything is set up.
+  for (const repository of repositories) if (!isUrl(repository.url)) await checkSource(repository);
   await withLifetime(async (lifetime) => {
     await takeDataFolder(settings.data, lifetime);
     const service = await openService(settings, lifetime);
-    for (const source of sources) {
-      const url = resolve(source);
-      const known = (await listRepositories(service.sql)).find((repository) => repository.url === url);
-      await service.sql.begin(
-        (sql) =>
-          (known
-            ? queueRun(sql, known.id, 'start')
-            : insertRepository(sql, checkedSettings({ url }))) as Promise<unknown>,
-      );
-    }
-    console.log(`Treewide is at ${await startApi(service, async () => undefined)}`);
+    for (const repository of repositories) await track(service.sql, repository);
+    console.log(await startApi(service, lifetime, checkSource));
+    lifetime.onStop(startWorker(service));
     await lifetime.stopped;
   });
 }
 
-export function needsDatabase(): TreewideError {
-  return new TreewideError('bad-setting', '');
+export async function api(flags: Flags): Promise<void> {
+  const settings = readSharedSettings('api', flags);
+  await withLifetime(async (lifetime) => {
+    // Only the workers have the disks and keys that tell whether a source can be read.
+    console.log(await startApi(await openService(settings, lifetime), lifetime, async () => undefined));
+    await lifetime.stopped;
+  });
+}
+
+export async function worker(flags: Flags): Promise<void> {
+  const settings = readSharedSettings('worker', flags);
+  await withLifetime(async (lifetime) => {
+    await takeDataFolder(settings.data, lifetime);
+    const service = await openService(settings, lifetime);
+    if (flags.port !== undefined) {
+      const app = await buildHealthApp(service.sql, service.queues);
+      lifetime.onStop(() => app.close());
+      console.log(`Its health check is at ${await listen(app, settings)}/healthz`);
+    }
+    lifetime.onStop(startWorker(service));
+    service.log.info('The worker is ready.');
+    await lifetime.stopped;
+  });
 }

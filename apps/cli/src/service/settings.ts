@@ -72,7 +72,7 @@ const SETTINGS = {
   idleSeconds: ['TREEWIDE_FETCH_IDLE_SECONDS', integer(1, 86_400), 300],
   retries: ['TREEWIDE_RETRIES', integer(0, 10), 4],
   retrySeconds: ['TREEWIDE_RETRY_SECONDS', integer(1, 3600), 15],
-  lockSeconds: ['TREEWIDE_JOB_LOCK_SECONDS', integer(1, 3600), 60],
+  lockSeconds: ['TREEWIDE_JOB_LOCK_SECONDS', integer(1, 3600), 30],
   reportFolder: ['TREEWIDE_REPORT_FOLDER', folder, undefined],
   webhookUrl: ['TREEWIDE_WEBHOOK_URL', url('http', 'https'), undefined],
   webhookSecret: ['TREEWIDE_WEBHOOK_SECRET', secret, undefined],

@@ -1,0 +1,80 @@
+import { checkedSettings } from '@treewide/api';
+import { TreewideError, messageOf } from '@treewide/core';
+import type { SavedRepository } from '@treewide/store/backup';
+import { Type } from 'typebox';
+import { Value } from 'typebox/value';
+
+const FORMAT = 'treewide-backup';
+const VERSION = 1;
+
+const text = Type.String({ pattern: '^[^\\u0000]*$' });
+const time = Type.String({ format: 'date-time' });
+const textOrNull = Type.Union([text, Type.Null()]);
+
+const Triage = Type.Object(
+  {
+    batch: Type.String({ format: 'uuid' }),
+    story: text,
+    siteId: text,
+    commit: text,
+    cleanup: text,
+    path: text,
+    line: Type.Integer({ minimum: 0, maximum: 2 ** 31 - 1 }),
+    scope: text,
+    name: text,
+    lastSiteId: textOrNull,
+    lastCommit: textOrNull,
+    lastPath: textOrNull,
+    verdict: Type.Union([Type.Enum(['false-positive', 'wont-fix', 'patch-sent']), Type.Null()]),
+    // The dashboard makes it a link.
+    link: Type.Union([Type.String({ pattern: '^[Hh][Tt][Tt][Pp][Ss]?://' }), Type.Null()]),
+    note: textOrNull,
+    createdAt: time,
+    undoneAt: Type.Union([time, Type.Null()]),
+  },
+  { additionalProperties: false },
+);
+
+const Backup = Type.Object({
+  repositories: Type.Array(
+    Type.Object({
+      name: text,
+      url: text,
+      ref: text,
+      since: textOrNull,
+      schedule: textOrNull,
+      timeZone: text,
+      configuration: textOrNull,
+      triage: Type.Array(Triage),
+    }),
+  ),
+});
+
+export function encodeBackup(repositories: SavedRepository[]): string {
+  return `${JSON.stringify({ format: FORMAT, version: VERSION, createdAt: new Date(), repositories }, null, 2)}\n`;
+}
+
+function parseJson(json: string): { format?: unknown; version?: unknown } | null {
+  try {
+    return JSON.parse(json.replace(/^\uFEFF/, '')) as object | null;
+  } catch {
+    return null;
+  }
+}
+
+/** Checks the whole file, so that a damaged one changes nothing. */
+export function decodeBackup(json: string, label: string): SavedRepository[] {
+  const refuse = (cause: string, advice: string = 'give a file that "treewide backup" wrote'): TreewideError =>
+    new TreewideError('bad-backup', `${label} ${cause}; ${advice}.`);
+  const backup = parseJson(json);
+  if (backup?.format !== FORMAT) throw refuse('is not a whole backup of Treewide');
+  if (backup.version !== VERSION) throw refuse('was written by a newer version of Treewide', 'upgrade this installation');
+  if (!Value.Check(Backup, backup)) throw refuse(`is damaged at ${Value.Errors(Backup, backup)[0]?.instancePath || '/'}`);
+  return backup.repositories.map(({ triage, ...settings }) => {
+    try {
+      return { ...checkedSettings(settings), triage };
+    } catch (error) {
+      throw new TreewideError('bad-backup', `In ${label}, for ${settings.name}: ${messageOf(error)}`);
+    }
+  });
+}

@@ -1,0 +1,64 @@
+import { readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { text } from 'node:stream/consumers';
+import { TreewideError, hideCredentials, messageOf } from '@treewide/core';
+import { readEntered, restoreEntered } from '@treewide/store/backup';
+import { Cluster } from '@treewide/store/embedded/cluster';
+import { decodeBackup, encodeBackup } from './backup-file.ts';
+import { borrowDatabase } from './database.ts';
+import { withLifetime } from './lifetime.ts';
+import { createLog } from './log.ts';
+import { readSettings, type Flags } from './settings.ts';
+
+function amounts({ repositories, triage }: { repositories: number; triage: number }): string {
+  const one = (count: number, noun: string): string => `${count} ${count === 1 ? noun : noun.replace(/y$/, 'ies')}`;
+  return `${one(repositories, 'repository')} and ${one(triage, 'triage entry')}`;
+}
+
+/** An earlier backup under the same name stays whole until the new one is on disk. */
+async function replaceFile(file: string, content: string): Promise<void> {
+  const draft = `${file}.${process.pid}.new`;
+  try {
+    await writeFile(draft, content, { mode: 0o600, flag: 'wx', flush: true });
+    await rename(draft, file);
+  } catch (error) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    throw new TreewideError('bad-file', `Can't write ${file} (${messageOf(error)}); choose another place.`);
+  }
+}
+
+export async function backup(file: string | undefined, flags: Flags & { withCredentials?: true }): Promise<void> {
+  const settings = readSettings(flags);
+  if (!settings.databaseUrl && !new Cluster(settings.data).exists()) {
+    throw new TreewideError(
+      'no-database',
+      `There is no database in ${settings.data}; give the service's --data folder or its DATABASE_URL.`,
+    );
+  }
+  await withLifetime(async (lifetime) => {
+    const { sql } = await borrowDatabase(settings, lifetime, createLog(settings));
+    const repositories = await readEntered(sql);
+    for (const repository of repositories) {
+      const url = hideCredentials(repository.url);
+      if (flags.withCredentials || url === repository.url) continue;
+      repository.url = url;
+      console.error(`The credentials for ${url} are left out; --with-credentials keeps them.`);
+    }
+    if (file === undefined || file === '-') process.stdout.write(encodeBackup(repositories));
+    else await replaceFile(file, encodeBackup(repositories));
+    const triage = repositories.reduce((sum, { triage }) => sum + triage.length, 0);
+    console.error(`Saved ${amounts({ repositories: repositories.length, triage })}.`);
+  });
+}
+
+export async function restore(file: string, flags: Flags): Promise<void> {
+  const settings = readSettings(flags);
+  const json = await (file === '-' ? text(process.stdin) : readFile(file, 'utf8')).catch((error) => {
+    throw new TreewideError('bad-file', `Can't read ${file} (${messageOf(error)}); give a backup's path.`);
+  });
+  const saved = decodeBackup(json, file === '-' ? 'The input' : file);
+  await withLifetime(async (lifetime) => {
+    const { sql } = await borrowDatabase(settings, lifetime, createLog(settings));
+    const added = await restoreEntered(sql, saved);
+    console.error(`Added ${amounts(added)}.${added.repositories > 0 ? ' The service will scan what is new.' : ''}`);
+  });
+}
