@@ -1,3 +1,4 @@
+import { parseConfiguration } from '@treewide/config';
 import { TreewideError } from '@treewide/core';
 import { checkSchedule, checkTimeZone } from '@treewide/queue';
 import type { RepositorySettings } from '@treewide/store';
@@ -27,7 +28,7 @@ export function checkedSettings(entered: RepositoryChange & { url: string }): Re
     timeZone: textOrNull(entered.timeZone) ?? 'UTC',
     configuration: textOrNull(entered.configuration) && (entered.configuration ?? null),
   };
-  const { name, ref, since, schedule, timeZone } = settings;
+  const { name, ref, since, schedule, timeZone, configuration } = settings;
   if (/\p{Cc}/u.test(name)) throw new TreewideError('bad-name', 'The name holds a control character; take it out.');
   if (!REVISION.test(ref)) {
     throw new TreewideError('bad-ref', `"${ref}" can't be a ref; give the name of a branch or tag, or a commit.`);
@@ -40,5 +41,6 @@ export function checkedSettings(entered: RepositoryChange & { url: string }): Re
   }
   checkTimeZone(timeZone);
   if (schedule !== null) checkSchedule(schedule);
+  if (configuration !== null) parseConfiguration(configuration, 'configuration');
   return settings;
 }

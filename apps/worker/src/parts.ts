@@ -60,7 +60,7 @@ export class PartWorker {
   }
 
   close(): void {
-    void this.current?.repository?.close();
+    this.current?.repository?.close();
     this.current = null;
   }
 }

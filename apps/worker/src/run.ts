@@ -50,7 +50,7 @@ async function attempt(run: RunContext): Promise<Outcome> {
     if (!mayRetry) return { status: 'failed', error: explain(error, run) };
     return { status: 'retry', error: explain(error, run), seconds: settings.retrySeconds * BACK_OFF ** claim.failures };
   } finally {
-    await repository?.close();
+    repository?.close();
   }
 }
 

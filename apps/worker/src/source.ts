@@ -1,22 +1,36 @@
-import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parseConfiguration } from '@treewide/config';
-import { isUrl, openRepository, type Repository } from '@treewide/git';
-import { Analyses, loadRules } from '@treewide/history';
-import type { RepositorySettings } from '@treewide/store';
+import { checkRemote, isUrl, openLocalRepository, openRepository, type Repository } from '@treewide/git';
+import { Analyses, loadRules, readMainline } from '@treewide/history';
+import { codeOf, type RepositorySettings } from '@treewide/store';
 import { analysisCache } from '@treewide/store/write/index';
 import type { WorkerContext } from './context.ts';
 
+const CHECK_SECONDS = 5;
+
+/** Throws what a scan would, as far as that can be told at once. A slow remote passes: its scan waits longer, and retries. */
+export async function checkSource({ url, ref, since }: RepositorySettings): Promise<void> {
+  if (isUrl(url)) {
+    return checkRemote(url, ref, { idleSeconds: CHECK_SECONDS }).catch((error: unknown) => {
+      if (codeOf(error) !== 'timed-out') throw error;
+    });
+  }
+  const repository = await openLocalRepository(url);
+  try {
+    const tip = await repository.resolve(ref);
+    if (since !== null) await readMainline(repository, tip, since);
+  } finally {
+    repository.close();
+  }
+}
+
 /** Fetches a URL into this worker's own mirror, or opens a path. */
-export async function openSource(
+export function openSource(
   { settings: { data, idleSeconds }, signal }: WorkerContext,
   url: string,
   onProgress?: (done: number, total: number) => void,
 ): Promise<Repository> {
-  const mirrors = join(data, 'mirrors');
-  // A private repository's code is no business of other users.
-  if (isUrl(url)) await mkdir(mirrors, { recursive: true, mode: 0o700 });
-  return openRepository(url, { mirrors, signal, idleSeconds, onProgress });
+  return openRepository(url, { mirrors: join(data, 'mirrors'), signal, idleSeconds, onProgress });
 }
 
 /** Analyses under the rules of a tip, backed by the database. */

@@ -1,0 +1,40 @@
+import { execFileSync } from 'node:child_process';
+import { TestRepository } from '../../../../test/support/repository.ts';
+
+export const OPEN = 'kmalloc(n * sizeof(u32), GFP_KERNEL)';
+export const CONVERTED = 'kmalloc_array(n, sizeof(u32), GFP_KERNEL)';
+
+/** A function with one `array-alloc` site. */
+export function allocation(name, call = OPEN) {
+  return `int ${name}(struct ring *r, int n)\n{\n\tr->${name} = ${call};\n\treturn !r->${name};\n}\n`;
+}
+
+export function maintainers(sections) {
+  const entries = Object.entries(sections).map(
+    ([name, pattern]) => `${name}\nM:\tAuthor <author@example.org>\nS:\tMaintained\nF:\t${pattern}\n`,
+  );
+  return entries.join('\n');
+}
+
+export const LONG_HISTORY = 450;
+
+/** Each commit moves 100 sites and turns one, so storing it takes several batches and several parts. */
+export function longHistory() {
+  const repository = new TestRepository();
+  const data = (text) => `data ${Buffer.byteLength(text)}\n${text}\n`;
+  const commits = Array.from({ length: LONG_HISTORY }, (_, index) => {
+    const functions = Array.from({ length: 100 }, (_, site) =>
+      allocation(`fill${site}`, site === index % 100 ? CONVERTED : OPEN),
+    );
+    return [
+      'commit refs/heads/main\n',
+      `committer Committer <committer@example.org> ${1_600_000_000 + index * 3600} +0000\n`,
+      data(`Change ${index}`),
+      `M 644 inline part${index % 3}/ring.c\n`,
+      data('\n'.repeat(index) + functions.join('')),
+    ].join('');
+  });
+  execFileSync('git', ['fast-import', '--quiet'], { cwd: repository.path, input: commits.join('') });
+  repository.git('reset', '-q', '--hard');
+  return repository;
+}
