@@ -95,6 +95,8 @@ create table histories (
   rules_key text not null,
   analysis_key text not null default '',
   ownership_key text not null,
+  -- The version of Treewide that last scanned it.
+  program text not null default '',
   -- CleanupInfo[]
   cleanups jsonb not null,
   -- A `tip` history holds the newest commit alone and no events. It is shown while the first whole one is built.

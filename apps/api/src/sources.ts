@@ -1,12 +1,12 @@
 import { realpath } from 'node:fs/promises';
-import { isAbsolute, resolve, sep } from 'node:path';
+import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { TreewideError } from '@treewide/core';
 
 /** The folders under which the API takes local paths. */
 export type AllowedFolders = string[] | 'any';
 
 const HOST = String.raw`(?:\w[\w.-]*|\[[\da-f:.]+\])`;
-const URL_FORM = new RegExp(String.raw`^(?:https|ssh|git)://(?:[^\s/@?#]+@)?${HOST}(?::\d+)?/[^\s?#]+$`, 'i');
+const URL_FORM = new RegExp(String.raw`^(?:https|ssh|git)://(?:[^\s/@?#]+@)?${HOST}(?::\d+)?/[^\s?#@]+$`, 'i');
 /** `user@host:path`, which git reads as ssh. A second colon would name a helper program. */
 const SCP_FORM = new RegExp(String.raw`^(?:\w[\w.-]*@)?${HOST}:(?![:-]|//)[^\s@]+$`, 'i');
 /** ssh would take such a user for an option. */
@@ -30,10 +30,13 @@ export async function acceptSource(source: string, allowed: AllowedFolders): Pro
   );
 }
 
+/** A link may lead out of an allowed folder. The end of a path may be missing here, and exist on the workers. */
+function real(path: string): Promise<string> {
+  return realpath(path).catch(async () => join(await real(dirname(path)), basename(path)));
+}
+
 async function acceptPath(path: string, allowed: AllowedFolders): Promise<string> {
   if (allowed === 'any') return path;
-  // A link may lead out of an allowed folder. A path that is missing here may exist on the workers.
-  const real = (name: string): Promise<string> => realpath(name).catch(() => name);
   const target = await real(path);
   for (const folder of await Promise.all(allowed.map(real))) {
     if (`${target}${sep}`.startsWith(folder.endsWith(sep) ? folder : `${folder}${sep}`)) return target;

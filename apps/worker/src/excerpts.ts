@@ -1,5 +1,4 @@
-import type { Analyses, Step } from '@treewide/history';
-import { filesAt } from '@treewide/history/scan';
+import { filesAt, type Analyses, type Step } from '@treewide/history';
 import { addExcerpts, listWantedExcerpts, type Excerpt } from '@treewide/store/write/index';
 import type { RunContext } from './context.ts';
 

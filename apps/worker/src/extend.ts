@@ -2,6 +2,7 @@ import { walkHistory, type Analyses, type Step, type Watch } from '@treewide/his
 import { countCommits, type Queries } from '@treewide/store';
 import * as store from '@treewide/store/write/index';
 import type { RunContext } from './context.ts';
+import { PROGRAM } from './program.ts';
 
 /** A batch ends at either limit: large enough for COPY to pay, small enough for level memory and little lost work. */
 const BATCH_ROWS = 20_000;
@@ -54,7 +55,8 @@ export async function extendHistory({ sql, claim, signal }: RunContext, extensio
       const added = batch.commits.length;
       if (added > 0) await store.appendBatch(sql, batch, rules.ownership);
       const complete = isLast && start !== 'tip';
-      await store.stampHistory(sql, history.id, { start, complete, rules, rowsChanged: isRevised || added > 0 });
+      const rowsChanged = isRevised || added > 0;
+      await store.stampHistory(sql, history.id, { start, complete, rules, program: PROGRAM, rowsChanged });
       if (history.shown && (isRevised || isLast)) await store.repointStories(sql, claim.repository.id);
       if (start !== 'tip') await countCommits(sql, claim.runId, added);
     });

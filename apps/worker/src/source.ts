@@ -1,10 +1,10 @@
-import { join } from 'node:path';
 import { parseConfiguration } from '@treewide/config';
 import { checkRemote, isUrl, openLocalRepository, openRepository, type Repository } from '@treewide/git';
 import { Analyses, loadRules, readMainline } from '@treewide/history';
 import { codeOf, type RepositorySettings } from '@treewide/store';
 import { analysisCache } from '@treewide/store/write/index';
 import type { WorkerContext } from './context.ts';
+import { markMirror, mirrorsIn } from './mirrors.ts';
 
 const CHECK_SECONDS = 5;
 
@@ -25,12 +25,14 @@ export async function checkSource({ url, ref, since }: RepositorySettings): Prom
 }
 
 /** Fetches a URL into this worker's own mirror, or opens a path. */
-export function openSource(
+export async function openSource(
   { settings: { data, idleSeconds }, signal }: WorkerContext,
   url: string,
   onProgress?: (done: number, total: number) => void,
 ): Promise<Repository> {
-  return openRepository(url, { mirrors: join(data, 'mirrors'), signal, idleSeconds, onProgress });
+  const repository = await openRepository(url, { mirrors: mirrorsIn(data), signal, idleSeconds, onProgress });
+  if (isUrl(url)) await markMirror(data, url);
+  return repository;
 }
 
 /** Analyses under the rules of a tip, backed by the database. */

@@ -1,9 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '@treewide/core';
 import { AnalysisPool } from '@treewide/history';
-import { listDueRuns, listSchedules, queueRun } from '@treewide/store';
+import { listDueRuns, listRepositories, queueOutdated, queueRun } from '@treewide/store';
 import type { WorkerContext } from './context.ts';
+import { pruneMirrors } from './mirrors.ts';
 import { PartWorker } from './parts.ts';
+import { PROGRAM } from './program.ts';
 import { doRun } from './run.ts';
 
 const LOOK_MS = 1000;
@@ -16,12 +18,19 @@ export async function offerDueRuns({ sql, queues }: Pick<Services, 'sql' | 'queu
 
 /** Keeps the queue in step with the database. This one loop recovers from dead workers and from an emptied Redis. */
 async function refillQueue(context: WorkerContext): Promise<void> {
-  const { sql, queues, log, signal } = context;
+  const { sql, queues, settings, log, signal } = context;
   let isFailing = false;
   while (!signal.aborted) {
     try {
       await offerDueRuns(context);
-      await queues.setSchedules(await listSchedules(sql));
+      const repositories = await listRepositories(sql);
+      await queues.setSchedules(
+        repositories.flatMap(({ id, schedule, timeZone }) =>
+          schedule === null ? [] : [{ repositoryId: id, pattern: schedule, timeZone }],
+        ),
+      );
+      const urls = repositories.map(({ url }) => url);
+      await pruneMirrors(settings.data, urls).catch((error) => log.debug(`A mirror stays: ${messageOf(error)}`));
       if (isFailing) log.info('The database and the queue answer again.');
       isFailing = false;
     } catch (error) {
@@ -33,7 +42,8 @@ async function refillQueue(context: WorkerContext): Promise<void> {
 }
 
 /** Works on scans, parts and schedules until the result is called. That leaves a scan for the next start to go on with. */
-export function startWorker(services: Services): () => Promise<void> {
+export async function startWorker(services: Services): Promise<() => Promise<void>> {
+  await queueOutdated(services.sql, PROGRAM);
   const stopping = new AbortController();
   const context: WorkerContext = { ...services, pool: new AnalysisPool(), signal: stopping.signal };
   const { sql, queues, log, settings } = context;

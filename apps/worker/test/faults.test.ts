@@ -159,6 +159,9 @@ describe('a remote', () => {
     expect(waiting).toMatchObject({ status: 'failed', run: { status: 'queued' } });
     const recovered = await service.waitFor(id, ({ status }) => status === 'ready');
     expect(recovered).toMatchObject({ error: null, tip: { commit: newTip }, run: { id: waiting.run.id, error: null } });
+
+    await service.send('DELETE', `/api/repositories/${id}`);
+    await until('its mirror is deleted', () => readdirSync(join(service.data, 'mirrors')).length === 0);
     await service.stop();
   });
 

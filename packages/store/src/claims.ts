@@ -26,12 +26,13 @@ export type Outcome =
 /** Thrown by a write of a run that was cancelled, or whose repository was removed. */
 export class RunEnded extends Error {}
 
-/** The runs that need a worker: those that wait, and those whose worker is gone. */
+/** The runs that need a worker: each repository's oldest that waits, or whose worker is gone. */
 export async function listDueRuns(sql: Queries): Promise<DueRun[]> {
   return sql<DueRun[]>`
     select runs.id as "runId", attempts
     from runs join repositories on repositories.id = repository_id
-    where runs.status in ('queued', 'running') and (retry_at is null or retry_at <= now())
+    where runs.id in (select min(id) from runs where status in ('queued', 'running') group by repository_id)
+      and (retry_at is null or retry_at <= now())
       and not exists (
         select from pg_locks
         where locktype = 'advisory' and database = (select oid from pg_database where datname = current_database())
@@ -128,7 +129,8 @@ export class Claim {
       }[outcome.status];
       const retrySeconds = outcome.status === 'retry' && !superseded ? outcome.seconds : null;
       const { count } = await sql`
-        update runs set status = ${status}, error = ${error}, phase = case when ${status === 'failed'} then phase end,
+        update runs set status = ${status}, error = ${error}, done = 0, total = 0,
+          phase = case when ${status === 'failed'} then phase end,
           failures = failures + ${outcome.status === 'retry' ? 1 : 0},
           retry_at = now() + make_interval(secs => ${retrySeconds}),
           finished_at = case when ${status !== 'queued'} then now() end

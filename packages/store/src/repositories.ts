@@ -1,6 +1,7 @@
 import { TreewideError } from '@treewide/core';
 import { codeOf, type Queries, type Sql } from './connection.ts';
 import { queueRun, runColumns, type Run } from './runs.ts';
+import { deleteUnusedAnalyses } from './write/analyses.ts';
 
 /** What a person enters about a repository. */
 export interface RepositorySettings {
@@ -106,9 +107,5 @@ export async function changeRepository(sql: Queries, id: number, changes: Partia
 export async function deleteRepository(sql: Queries, id: number): Promise<void> {
   const { count } = await sql`delete from repositories where id = ${id}`;
   if (count === 0) throw unknownRepository(id);
-}
-
-export async function listSchedules(sql: Queries): Promise<{ repositoryId: number; pattern: string; timeZone: string }[]> {
-  return sql`
-    select id as "repositoryId", schedule as pattern, time_zone as "timeZone" from repositories where schedule is not null`;
+  await deleteUnusedAnalyses(sql);
 }

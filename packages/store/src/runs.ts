@@ -57,6 +57,14 @@ export async function queueRun(sql: Queries, repositoryId: number, trigger: Trig
       and id <= (select id from runs where repository_id = ${repositoryId} order by id desc offset ${RUNS_KEPT} limit 1)`;
 }
 
+/** Asks for a scan of each repository whose results another version of Treewide wrote. */
+export async function queueOutdated(sql: Sql, program: string): Promise<void> {
+  const outdated = await sql<{ id: number }[]>`
+    select repository_id as id from histories h where shown and program <> ${program}
+      and not exists (select from runs where repository_id = h.repository_id and status in ('queued', 'running'))`;
+  for (const { id } of outdated) await sql.begin((sql) => queueRun(sql, id, 'start'));
+}
+
 async function cancelActiveRuns(sql: Queries, repositoryId: number): Promise<number> {
   const { count } = await sql`
     update runs set status = 'cancelled', retry_at = null, finished_at = now()

@@ -83,8 +83,9 @@ export async function serve(sources: string[], flags: Flags): Promise<void> {
     await takeDataFolder(settings.data, lifetime);
     const service = await openService(settings, lifetime);
     for (const repository of repositories) await track(service.sql, repository);
-    console.log(await startApi(service, lifetime, checkSource));
-    lifetime.onStop(startWorker(service));
+    const greeting = await startApi(service, lifetime, checkSource);
+    lifetime.onStop(await startWorker(service));
+    console.log(greeting);
     await lifetime.stopped;
   });
 }
@@ -108,7 +109,7 @@ export async function worker(flags: Flags): Promise<void> {
       lifetime.onStop(() => app.close());
       console.log(`Its health check is at ${await listen(app, settings)}/healthz`);
     }
-    lifetime.onStop(startWorker(service));
+    lifetime.onStop(await startWorker(service));
     service.log.info('The worker is ready.');
     await lifetime.stopped;
   });

@@ -46,13 +46,13 @@ export async function createHistory(
 export async function stampHistory(
   sql: Queries,
   historyId: number,
-  stamp: Pick<StoredHistory, 'start' | 'complete'> & { rules: Rules; rowsChanged: boolean },
+  stamp: Pick<StoredHistory, 'start' | 'complete'> & { rules: Rules; program: string; rowsChanged: boolean },
 ): Promise<void> {
-  const { start, complete, rules, rowsChanged } = stamp;
-  const values = sql`(${start}, ${complete}::bool, ${rules.ownershipKey}, ${jsonb(rules.cleanups)}::text::jsonb)`;
+  const { start, complete, rules, program, rowsChanged } = stamp;
+  const values = sql`(${start}, ${complete}::bool, ${program}, ${rules.ownershipKey}, ${jsonb(rules.cleanups)}::text::jsonb)`;
   await sql`
-    update histories set (start, complete, ownership_key, cleanups) = ${values}, version = default
-    where id = ${historyId} and (${rowsChanged} or (start, complete, ownership_key, cleanups) <> ${values})`;
+    update histories set (start, complete, program, ownership_key, cleanups) = ${values}, version = default
+    where id = ${historyId} and (${rowsChanged} or (start, complete, program, ownership_key, cleanups) <> ${values})`;
 }
 
 /** The position of the last commit that a history shares with this mainline, or -1. */
@@ -94,10 +94,8 @@ export async function showHistory(sql: Queries, repositoryId: number, historyId:
   await repointStories(sql, repositoryId);
 }
 
-/** Deletes the histories that are neither shown nor the one to keep. True if there were any. */
-export async function deleteUnshownHistories(sql: Queries, repositoryId: number, keep: number = 0): Promise<boolean> {
-  const { count } = await sql`delete from histories where repository_id = ${repositoryId} and not shown and id <> ${keep}`;
-  return count > 0;
+export async function deleteUnshownHistories(sql: Queries, repositoryId: number, keep: number = 0): Promise<void> {
+  await sql`delete from histories where repository_id = ${repositoryId} and not shown and id <> ${keep}`;
 }
 
 /** Autovacuum would come to it a minute later, and until then plan every query for an empty history. */
