@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream';
 import type { AnalysisPool } from '@treewide/history';
 import type { Queues } from '@treewide/queue';
 import type { Claim, Phase, Sql } from '@treewide/store';
@@ -25,6 +26,8 @@ export interface WorkerContext {
   settings: WorkerSettings;
   log: Logger;
   signal: AbortSignal;
+  /** The API's own CSV reports, so that a file and a download never differ. */
+  streamReports(sql: Sql, repositoryId: number, take: (name: string, csv: Readable) => Promise<void>): Promise<void>;
 }
 
 /** One run at work. Its signal also tells of a cancel, and of a removed repository. */

@@ -2,6 +2,7 @@ import { TreewideError, messageOf } from '@treewide/core';
 import { isUrl, type Repository } from '@treewide/git';
 import { Claim, RunEnded, isConnectionError, isDiskFull, type Outcome, type Progress } from '@treewide/store';
 import type { RunContext, WorkerContext } from './context.ts';
+import { writeReports } from './reports.ts';
 import { scan } from './scan.ts';
 import { openSource } from './source.ts';
 import { announce } from './webhook.ts';
@@ -22,7 +23,7 @@ function explain(error: unknown, { log }: RunContext): string {
 async function publish(run: RunContext, historyId: number): Promise<string | null> {
   run.progress('reports');
   const errors: string[] = [];
-  for (const step of [announce]) {
+  for (const step of [writeReports, announce]) {
     try {
       await step(run, historyId);
     } catch (error) {

@@ -87,8 +87,6 @@ export async function scan(run: RunContext, repository: Repository): Promise<num
     await claim.write(async (sql) => {
       await store.deleteUnshownHistories(sql, id);
       await store.deleteUnusedAnalyses(sql);
-      // Triage that was entered during the swap may still name a story of the replaced history.
-      await store.repointStories(sql, id);
     });
   }
   return history.id;

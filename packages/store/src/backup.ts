@@ -3,7 +3,7 @@ import type { Queries, Sql } from './connection.ts';
 import { insertRepository, listRepositories, type RepositorySettings } from './repositories.ts';
 import { lockRuns } from './runs.ts';
 import { jsonb } from './write/copy.ts';
-import { repointStories } from './write/stories.ts';
+import { holdTriage, repointStories } from './write/stories.ts';
 
 export interface SavedTriage {
   batch: string;
@@ -58,6 +58,7 @@ export function readEntered(sql: Sql): Promise<SavedRepository[]> {
 
 /** Returns how many entries were new. The log is written anew, since an entry's place in it decides which wins. */
 async function mergeTriage(sql: Queries, repositoryId: number, saved: SavedTriage[]): Promise<number> {
+  await holdTriage(sql, repositoryId);
   const present = await readTriage(sql, repositoryId);
   const keyOf = ({ batch, siteId }: SavedTriage): string => `${batch} ${siteId}`;
   const known = new Set(present.map(keyOf));
@@ -81,7 +82,6 @@ async function mergeTriage(sql: Queries, repositoryId: number, saved: SavedTriag
 export function restoreEntered(sql: Sql, saved: SavedRepository[]): Promise<{ repositories: number; triage: number }> {
   return sql.begin(async (sql) => {
     const added = { repositories: 0, triage: 0 };
-    await sql`lock table triage_entries in share row exclusive mode`;
     for (const { triage, ...settings } of saved) {
       const known = (await listRepositories(sql)).find(
         ({ url, ref }) => hideCredentials(url) === hideCredentials(settings.url) && ref === settings.ref,

@@ -3,8 +3,14 @@ import type { Queries } from '../connection.ts';
 // Triage hangs on a story, whose name depends on where history starts, on the rules and on the commits. So when
 // one of those changes, each entry's story is found again from the places where its site was seen.
 
+/** Waits for triage that is being entered, and keeps more out until the transaction ends. */
+export async function holdTriage(sql: Queries, repositoryId: number): Promise<void> {
+  await sql`select from histories where repository_id = ${repositoryId} and shown for no key update`;
+}
+
 /** Notes where each triaged story last stood in the shown history, before that is replaced or cut back. */
 export async function rememberStories(sql: Queries, repositoryId: number): Promise<void> {
+  await holdTriage(sql, repositoryId);
   await sql`
     update triage_entries set (last_site_id, last_commit, last_path) = (last.id, last.commit, last.path)
     from (
@@ -26,6 +32,7 @@ export async function rememberStories(sql: Queries, repositoryId: number): Promi
  * An entry whose site is not there stays as it is, and is looked for again after each scan.
  */
 export async function repointStories(sql: Queries, repositoryId: number): Promise<void> {
+  await holdTriage(sql, repositoryId);
   const { count } = await sql`
     update triage_entries set story = found.story
     from (
