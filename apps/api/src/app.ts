@@ -65,8 +65,6 @@ async function addGuard(app: FastifyInstance, access: Access, settings: ApiSetti
     const isExempt = isLocal(settings) || ['/*', '/healthz'].includes(route) || request.routeOptions.config.rateLimit;
     if (!isExempt && !access.isSignedIn(request)) await limit.call(app, request, reply);
     access.check(request);
-    // A badge is made to be shown on other sites.
-    if (route.endsWith('.svg') && !isLocal(settings)) void reply.header('cross-origin-resource-policy', 'cross-origin');
   });
 }
 
