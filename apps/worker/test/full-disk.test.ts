@@ -1,0 +1,53 @@
+import { spawnSync } from 'node:child_process';
+import { appendFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, expect, test } from 'vitest';
+import { scratchFolder } from '../../../test/support/scratch.ts';
+import { startService } from '../../../test/support/service.ts';
+import { freshResults, storedResults, triage, triaged } from './support/results.ts';
+import { embeddedClient } from './support/servers.ts';
+import { longHistory } from './support/sources.ts';
+
+const SAMPLE = { every: 150 };
+
+const data = scratchFolder();
+const isMounted = spawnSync('mount', ['-t', 'tmpfs', '-o', 'size=256m,mode=0755', 'tmpfs', data]).status === 0;
+afterAll(() => isMounted && spawnSync('umount', ['--lazy', data]));
+
+/** Resolves to a function that frees the space. For a user who may not mount a small disk, PostgreSQL only says that it is full. */
+async function fillDisk(sql) {
+  if (!isMounted) {
+    await sql`
+      create function no_space() returns trigger language plpgsql as $$ begin raise disk_full; end $$;
+      create trigger no_space before insert on site_versions execute function no_space()`.simple();
+    return () => sql`drop function no_space cascade`;
+  }
+  const filler = join(data, 'filler');
+  expect(() => {
+    for (;;) appendFileSync(filler, Buffer.alloc(1 << 20));
+  }).toThrow('ENOSPC');
+  return () => rmSync(filler);
+}
+
+test('a full disk fails the scan and says so, and nothing is lost', async () => {
+  const repository = longHistory();
+  repository.git('branch', 'tracked', 'HEAD~440');
+  const service = await startService({ data });
+  const sql = embeddedClient(data);
+  const { id } = await service.add(repository.path, { ref: 'tracked' });
+  await triage(sql, id, 'fill7');
+  const before = await storedResults(sql, id, SAMPLE);
+
+  repository.git('branch', '-f', 'tracked', 'HEAD');
+  const free = await fillDisk(sql);
+  await service.send('POST', `/api/repositories/${id}/scan`);
+  const failed = await service.waitFor(id, ({ status }) => status === 'failed');
+  expect(failed.error).toMatch(/^The disk is full .*; free some space and scan again\.$/);
+  expect(await storedResults(sql, id, SAMPLE)).toEqual(before);
+
+  await free();
+  await service.rescan(id);
+  expect(await storedResults(sql, id, SAMPLE)).toEqual(await freshResults(repository.path, SAMPLE));
+  expect(await triaged(sql, id)).toHaveLength(3);
+  expect(await service.stop()).toBe(0);
+});
