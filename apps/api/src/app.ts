@@ -70,7 +70,9 @@ async function addGuard(app: FastifyInstance, access: Access, settings: ApiSetti
 
 /** For a worker, which has nothing else to serve. */
 export async function buildHealthApp(sql: Sql, queues: Queues): Promise<FastifyInstance> {
-  return Fastify({ forceCloseConnections: true }).register(healthRoutes, { sql, queues });
+  const app = Fastify({ forceCloseConnections: true });
+  await app.register(healthRoutes, { sql, queues });
+  return app;
 }
 
 /** The whole HTTP service, not yet listening. */

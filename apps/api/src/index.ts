@@ -1,4 +1,3 @@
 export { isLocal } from './access.ts';
 export { buildApp, buildHealthApp, type ApiSettings } from './app.ts';
-export { streamReports } from './report-streams.ts';
 export { checkedSettings } from './repository-settings.ts';

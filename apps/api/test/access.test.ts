@@ -34,7 +34,9 @@ async function guardedRoutes(api) {
   const { body } = await api.request('GET', '/api/openapi.json', undefined, { authorization: `Bearer ${TOKEN}` });
   return Object.entries(body.paths)
     .filter(([path]) => !['/api/session', '/healthz'].includes(path))
-    .flatMap(([path, methods]) => Object.keys(methods).map((method) => [method.toUpperCase(), path.replace(/{\w+}/g, '1')]));
+    .flatMap(([path, methods]) =>
+      Object.keys(methods).map((method) => [method.toUpperCase(), path.replace(/{\w+}/g, '1')]),
+    );
 }
 
 describe('on loopback', () => {
@@ -57,7 +59,8 @@ describe('on loopback', () => {
   });
 
   test('other web sites are refused', async () => {
-    const status = async (origin) => (await api.request('POST', '/api/repositories/9/scan', undefined, { origin })).status;
+    const status = async (origin) =>
+      (await api.request('POST', '/api/repositories/9/scan', undefined, { origin })).status;
     expect(await status(api.url)).toBe(404);
     for (const origin of ['https://example.org', 'http://127.0.0.1:1', 'null']) expect(await status(origin)).toBe(403);
   });
@@ -92,7 +95,13 @@ describe('on another address', () => {
       expect((await api.request(method, path, undefined, bearer('wrong'))).status === 401, path).toBe(method !== 'GET');
     }
     const add = async (url) => (await api.request('POST', '/api/repositories', { url }, bearer(TOKEN))).status;
-    for (const url of [outside, `${allowed}-beside`, `${allowed}/../other`, `${allowed}/link`, `${allowed}/link/missing`]) {
+    for (const url of [
+      outside,
+      `${allowed}-beside`,
+      `${allowed}/../other`,
+      `${allowed}/link`,
+      `${allowed}/link/missing`,
+    ]) {
       expect(await add(url), url).toBe(400);
     }
     expect(await add(`${allowed}/linux`)).toBe(201);
@@ -101,7 +110,11 @@ describe('on another address', () => {
 
   test('reading can be private, and signing in gives a cookie', async () => {
     const api = await startApi({ TREEWIDE_TOKEN: TOKEN, TREEWIDE_READ: 'private', TREEWIDE_PUBLIC_URL: PUBLIC_URL });
-    for (const [method, path] of [...(await guardedRoutes(api)), ['GET', '/%61pi/repositories'], ['HEAD', '/metrics']]) {
+    for (const [method, path] of [
+      ...(await guardedRoutes(api)),
+      ['GET', '/%61pi/repositories'],
+      ['HEAD', '/metrics'],
+    ]) {
       expect((await api.request(method, path)).status, path).toBe(401);
     }
     for (const path of ['/', '/healthz']) expect((await api.request('GET', path)).status).toBe(200);
@@ -119,7 +132,9 @@ describe('on another address', () => {
     expect(await status({ cookie })).toBe(200);
     expect(await status({ cookie, origin: 'https://example.org' })).toBe(403);
     expect(await status({ cookie: cookie.replace('=', '=9') })).toBe(401);
-    expect(await status({ cookie: `treewide_session=${new Access({ token: TOKEN }).ticket(Date.now() - 1)}` })).toBe(401);
+    expect(await status({ cookie: `treewide_session=${new Access({ token: TOKEN }).ticket(Date.now() - 1)}` })).toBe(
+      401,
+    );
     expect((await api.request('DELETE', '/api/session')).headers.get('set-cookie')).toMatch(/^treewide_session=;/);
     await api.stop();
   });

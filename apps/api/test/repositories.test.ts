@@ -51,13 +51,26 @@ test('a repository is added, shown, changed, scanned again and removed', async (
     createdAt: TIME,
     tip: { commit: repository.git('rev-parse', 'HEAD'), date: '2023-11-15T22:13:20.000Z', subject: 'Add a ring' },
     history: { start: 'root', commits: 1, complete: true, version: expect.any(Number) },
-    run: { ...run, id: added.body.run.id, trigger: 'added', status: 'done', done: 0, total: 0, commits: 1, finishedAt: TIME },
+    run: {
+      ...run,
+      id: added.body.run.id,
+      trigger: 'added',
+      status: 'done',
+      done: 0,
+      total: 0,
+      commits: 1,
+      finishedAt: TIME,
+    },
   });
   expect(await service.get('/api/repositories')).toContainEqual(ready);
   expect(await refusal('POST', '/api/repositories', { url: repository.path })).toBe('409 already-tracked');
 
   const scheduled = await service.send('PATCH', path, { schedule: '0 9 1 1 *', timeZone: 'Asia/Tokyo' });
-  expect(scheduled).toMatchObject({ status: 'ready', name: 'Ring', nextRunAt: expect.stringMatching(/-01-01T00:00:00/) });
+  expect(scheduled).toMatchObject({
+    status: 'ready',
+    name: 'Ring',
+    nextRunAt: expect.stringMatching(/-01-01T00:00:00/),
+  });
 
   expect(await service.send('POST', `${path}/scan`)).toMatchObject({ status: 'queued', run: { trigger: 'manual' } });
   await service.ready(ready.id);
@@ -119,7 +132,8 @@ describe('bad input', () => {
     expect(await refusal('GET', '/api/nothing')).toBe('404 not-found');
     expect(await refusal('PUT', '/api/repositories', {})).toBe('404 not-found');
     expect(await refusal('POST', '/api/repositories', { url: 'x'.repeat(1 << 20) })).toBe('413 body-too-large');
-    const post = (type) => fetch(`${service.url}/api/repositories`, { method: 'POST', headers: { 'content-type': type }, body: '{' });
+    const post = (type) =>
+      fetch(`${service.url}/api/repositories`, { method: 'POST', headers: { 'content-type': type }, body: '{' });
     expect((await (await post('application/json')).json()).error.code).toBe('bad-request');
     expect((await post('text/plain')).status).toBe(415);
   });
@@ -168,7 +182,8 @@ test("a URL's credentials are kept through an edit, and reach no answer or log",
   await service.send('PATCH', `/api/repositories/${id}`, { url: failed.url, name: 'edited' });
   expect(await sql`select from repositories where url = ${url} and name = 'edited'`).toHaveLength(1);
 
-  for (const path of ['/api/repositories', `/api/repositories/${id}/runs`, '/metrics']) answers.push(await service.get(path));
+  for (const path of ['/api/repositories', `/api/repositories/${id}/runs`, '/metrics'])
+    answers.push(await service.get(path));
   const databaseLog = readFileSync(join(service.data, 'postgres.log'), 'utf8');
   expect(JSON.stringify(answers) + service.stderr + service.stdout + databaseLog).not.toMatch(/hunter2|someone/);
 });
@@ -199,7 +214,10 @@ test('the OpenAPI document describes each route with its errors, and has a page'
 });
 
 test('the log is JSON, an entry a line', () => {
-  const entries = service.stderr.trimEnd().split('\n').map((line) => JSON.parse(line));
+  const entries = service.stderr
+    .trimEnd()
+    .split('\n')
+    .map((line) => JSON.parse(line));
   expect(entries).toContainEqual(
     expect.objectContaining({ level: 'info', time: TIME, repository: 'Ring', msg: 'The scan is done.' }),
   );

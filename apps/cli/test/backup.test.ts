@@ -9,7 +9,13 @@ import { triage, triaged } from '../../worker/test/support/results.ts';
 import { embeddedClient, freePort } from '../../worker/test/support/servers.ts';
 import { allocation } from '../../worker/test/support/sources.ts';
 
-const SETTINGS = { name: 'Ring', ref: 'main', schedule: '0 6 1 1 *', timeZone: 'Asia/Tokyo', configuration: 'exclude: [x/]\n' };
+const SETTINGS = {
+  name: 'Ring',
+  ref: 'main',
+  schedule: '0 6 1 1 *',
+  timeZone: 'Asia/Tokyo',
+  configuration: 'exclude: [x/]\n',
+};
 const RING = allocation('fill') + allocation('drain');
 const run = (args, input) => treewide(args, { input, env: { DATABASE_URL: '' } });
 
@@ -53,7 +59,9 @@ test('restoring keeps what was entered since, which stays the newest', async () 
   await sql`delete from triage_entries`;
   await triage(sql, 1, 'fill', 'Newer.');
   await service.send('PATCH', '/api/repositories/1', { name: 'Renamed' });
-  expect((await run(['restore', file, '--data', service.data])).stderr).toBe('Added 0 repositories and 3 triage entries.\n');
+  expect((await run(['restore', file, '--data', service.data])).stderr).toBe(
+    'Added 0 repositories and 3 triage entries.\n',
+  );
   expect((await service.rescan(1)).name).toBe('Renamed');
   expect(await triaged(sql, 1)).toEqual(['ring.c fill Newer.']);
 });

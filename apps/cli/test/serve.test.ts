@@ -1,5 +1,16 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, chownSync, existsSync, mkdirSync, readFileSync, readdirSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  readdirSync,
+  realpathSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { installedPath } from '@treewide/core';
@@ -37,7 +48,9 @@ test('it tracks its arguments once, scans them at each start, and keeps its data
   expect(statSync(join(data, 'postgres')).mode & 0o777).toBe(0o700);
   expect([...(await embeddedClient(data)`show listen_addresses`)]).toEqual([{ listen_addresses: '' }]);
 
-  expect(await refusal(['serve', '--port', '0', '--data', data])).toContain(`already running on the data folder ${data}`);
+  expect(await refusal(['serve', '--port', '0', '--data', data])).toContain(
+    `already running on the data folder ${data}`,
+  );
   expect((await first.get('/healthz')).status).toBe('ok');
   expect(await first.stop()).toBe(0);
 
@@ -117,7 +130,12 @@ describe('the embedded PostgreSQL', () => {
       execFileSync('chown', ['-R', String(user.uid), repository.path]);
     }
     const env = { HOME: home, XDG_DATA_HOME: '' };
-    const service = new TreewideProcess(['serve', '--port', '0', repository.path], { program, env, cwd: home, ...user });
+    const service = new TreewideProcess(['serve', '--port', '0', repository.path], {
+      program,
+      env,
+      cwd: home,
+      ...user,
+    });
     await service.printed(/The scan is done/);
     expect(await service.stop()).toBe(0);
     const data = join(home, process.platform === 'darwin' ? 'Library/Application Support' : '.local/share', 'treewide');

@@ -2,7 +2,6 @@ import { TreewideError, messageOf } from '@treewide/core';
 import { isUrl, type Repository } from '@treewide/git';
 import { Claim, RunEnded, isConnectionError, isDiskFull, type Outcome, type Progress } from '@treewide/store';
 import type { RunContext, WorkerContext } from './context.ts';
-import { writeReports } from './reports.ts';
 import { scan } from './scan.ts';
 import { openSource } from './source.ts';
 import { announce } from './webhook.ts';
@@ -23,7 +22,7 @@ function explain(error: unknown, { log }: RunContext): string {
 async function publish(run: RunContext, historyId: number): Promise<string | null> {
   run.progress('reports');
   const errors: string[] = [];
-  for (const step of [writeReports, announce]) {
+  for (const step of [announce]) {
     try {
       await step(run, historyId);
     } catch (error) {
@@ -38,7 +37,7 @@ async function attempt(run: RunContext): Promise<Outcome> {
   const { claim, settings, signal, progress } = run;
   const { url } = claim.repository;
   if (claim.failures > settings.retries + MOST_CRASHES) {
-    return { status: 'failed', error: "The worker died in this scan again and again; check its log and its memory." };
+    return { status: 'failed', error: 'The worker died in this scan again and again; check its log and its memory.' };
   }
   let repository: Repository | undefined;
   try {

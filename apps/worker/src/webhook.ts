@@ -28,7 +28,10 @@ async function deliver([url, request]: [URL, RequestInit], signal: AbortSignal):
   for (const wait of WAITS_MS) {
     await sleep(wait, undefined, { signal });
     try {
-      const response = await fetch(url, { ...request, signal: AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT_MS)]) });
+      const response = await fetch(url, {
+        ...request,
+        signal: AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT_MS)]),
+      });
       await response.body?.cancel();
       if (response.ok) return;
       cause = `status ${response.status}`;
@@ -36,7 +39,10 @@ async function deliver([url, request]: [URL, RequestInit], signal: AbortSignal):
       cause = messageOf((error as Error).cause ?? error) || 'no connection';
     }
   }
-  throw new TreewideError('webhook', `The webhook failed (${cause}); check TREEWIDE_WEBHOOK_URL, and the next scan will send it.`);
+  throw new TreewideError(
+    'webhook',
+    `The webhook failed (${cause}); check TREEWIDE_WEBHOOK_URL, and the next scan will send it.`,
+  );
 }
 
 /** Calls the webhook if sites were introduced or regressed since it was last called with success. */

@@ -35,7 +35,13 @@ beforeEach(() => {
 });
 
 const announced = () =>
-  calls.splice(0).map(({ body }) => JSON.parse(body).events.flatMap((event) => (event.cleanup === 'array-alloc' ? [`${event.kind} ${event.scope}`] : [])));
+  calls
+    .splice(0)
+    .map(({ body }) =>
+      JSON.parse(body).events.flatMap((event) =>
+        event.cleanup === 'array-alloc' ? [`${event.kind} ${event.scope}`] : [],
+      ),
+    );
 
 test('the webhook hears once of what got worse, and of nothing else', async () => {
   const { id } = await service.add(repository.path, { name: 'Ring' });
@@ -79,7 +85,10 @@ test('news that could not be delivered is noted on the run, and goes with the ne
   const { id } = await service.add(repository.path);
   status = 500;
   repository.commit('Add one', { 'one.c': allocation('one') });
-  expect((await service.rescan(id)).run).toMatchObject({ status: 'done', error: expect.stringContaining('status 500') });
+  expect((await service.rescan(id)).run).toMatchObject({
+    status: 'done',
+    error: expect.stringContaining('status 500'),
+  });
   expect(announced()).toEqual(Array(3).fill(['introduced one']));
   expect(service.stderr).not.toMatch(/hunter/);
 

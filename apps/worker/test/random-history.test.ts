@@ -108,7 +108,12 @@ test.each(SEEDS)('stored results equal fresh scans after every rescan of random 
   for (let round = 0; round < ROUNDS; round++) {
     for (let count = 1 + author.below(6); count > 0; count--) author.act();
     if (round % 3 === 2) {
-      repository.git('reset', '-q', '--hard', repository.git('rev-list', '--first-parent', '-4', 'HEAD').split('\n').at(-1));
+      repository.git(
+        'reset',
+        '-q',
+        '--hard',
+        repository.git('rev-list', '--first-parent', '-4', 'HEAD').split('\n').at(-1),
+      );
       author.commit();
     }
     await service.rescan(id);

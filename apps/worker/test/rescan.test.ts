@@ -105,9 +105,9 @@ test('new ownership regroups all history without a rebuild', async () => {
   expect((await service.rescan(id)).run.commits).toBe(1);
   expect(await historyIds(id)).toEqual(ids);
   await expectFresh(id, repository);
-  expect([...(await sql`select name, maintainers from subsystems where history_id = ${ids[0]} and kind = 'section'`)]).toEqual([
-    { name: 'RINGS', maintainers: ['Author <author@example.org>'] },
-  ]);
+  expect([
+    ...(await sql`select name, maintainers from subsystems where history_id = ${ids[0]} and kind = 'section'`),
+  ]).toEqual([{ name: 'RINGS', maintainers: ['Author <author@example.org>'] }]);
 });
 
 test('two refs share analysed blobs', async () => {
@@ -175,7 +175,8 @@ describe('after a force-push', () => {
 });
 
 describe('when the rules change', () => {
-  const configuration = 'exclude:\n  - fs/\ncleanups:\n  pools:\n    title: Pools\n    from: [kmalloc]\n    to: [pool_alloc]\n';
+  const configuration =
+    'exclude:\n  - fs/\ncleanups:\n  pools:\n    title: Pools\n    from: [kmalloc]\n    to: [pool_alloc]\n';
 
   test('the old results stay until the new ones are whole, and triage survives', async () => {
     const repository = renamedRing();

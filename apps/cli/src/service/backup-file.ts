@@ -68,8 +68,10 @@ export function decodeBackup(json: string, label: string): SavedRepository[] {
     new TreewideError('bad-backup', `${label} ${cause}; ${advice}.`);
   const backup = parseJson(json);
   if (backup?.format !== FORMAT) throw refuse('is not a whole backup of Treewide');
-  if (backup.version !== VERSION) throw refuse('was written by a newer version of Treewide', 'upgrade this installation');
-  if (!Value.Check(Backup, backup)) throw refuse(`is damaged at ${Value.Errors(Backup, backup)[0]?.instancePath || '/'}`);
+  if (backup.version !== VERSION)
+    throw refuse('was written by a newer version of Treewide', 'upgrade this installation');
+  if (!Value.Check(Backup, backup))
+    throw refuse(`is damaged at ${Value.Errors(Backup, backup)[0]?.instancePath || '/'}`);
   return backup.repositories.map(({ triage, ...settings }) => {
     try {
       return { ...checkedSettings(settings), triage };

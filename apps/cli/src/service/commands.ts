@@ -42,7 +42,10 @@ export function addServiceCommands(program: Command): void {
     .option('--data <folder>', 'where this worker keeps its mirrors')
     .option('--port <number>', 'serve /healthz on this port')
     .option(...HOST)
-    .addHelpText('after', examples('DATABASE_URL=postgres://treewide@localhost/treewide treewide worker --data mirrors'))
+    .addHelpText(
+      'after',
+      examples('DATABASE_URL=postgres://treewide@localhost/treewide treewide worker --data mirrors'),
+    )
     .action(async (flags: Flags) => (await import('./roles.ts')).worker(flags));
 
   program

@@ -27,7 +27,9 @@ export async function freshResults(path, { ref = 'HEAD', since = null, configura
     for await (const step of walkHistory({ analyses, commits: mainline.commits })) {
       const { position, commit, date, subject, tags, totals, usage, events } = step;
       results.commits.push({ commit, date: new Date(date), subject, tags, totals, usage });
-      results.events.push(...events.map((event) => ({ ...event, origin: { ...event.origin, date: new Date(event.origin.date) } })));
+      results.events.push(
+        ...events.map((event) => ({ ...event, origin: { ...event.origin, date: new Date(event.origin.date) } })),
+      );
       if (position % every !== 0 && commit !== tip) continue;
       const { sites, coverage, ...scan } = await scanCommit(analyses, commit);
       results.trees.push({
@@ -81,11 +83,19 @@ export async function storedResults(sql, repositoryId, { every = 1 } = {}) {
     where e.history_id = ${history.id} order by e.position, ordinal`;
   const trees = [];
   for (const commit of commits) {
-    if (commit.position % every === 0 || commit === commits.at(-1)) trees.push(await storedTree(sql, history.id, commit));
+    if (commit.position % every === 0 || commit === commits.at(-1))
+      trees.push(await storedTree(sql, history.id, commit));
   }
   return {
     start: history.start,
-    commits: [...commits].map(({ commit, date, subject, tags, totals, usage }) => ({ commit, date, subject, tags, totals, usage })),
+    commits: [...commits].map(({ commit, date, subject, tags, totals, usage }) => ({
+      commit,
+      date,
+      subject,
+      tags,
+      totals,
+      usage,
+    })),
     events: [...events].map(({ origin_commit, origin_author, origin_date, origin_subject, ...event }) => ({
       ...event,
       origin: { commit: origin_commit, author: origin_author, date: origin_date, subject: origin_subject },
@@ -101,7 +111,8 @@ export async function orphans(sql) {
     where column_name = 'history_id' and table_type = 'BASE TABLE'`.values();
   const counts = [];
   for (const [table] of tables) {
-    const [{ count }] = await sql`select count(*)::int from ${sql(table)} where history_id not in (select id from histories)`;
+    const [{ count }] =
+      await sql`select count(*)::int from ${sql(table)} where history_id not in (select id from histories)`;
     counts.push([table, count]);
   }
   return sumsOf(counts);

@@ -131,7 +131,8 @@ export class Batch {
 
   private addUsage({ path, before, after }: FileChange, position: number): void {
     const changes = new Map(Object.entries(after?.usage ?? {}));
-    for (const [name, calls] of Object.entries(before?.usage ?? {})) changes.set(name, (changes.get(name) ?? 0) - calls);
+    for (const [name, calls] of Object.entries(before?.usage ?? {}))
+      changes.set(name, (changes.get(name) ?? 0) - calls);
     for (const [name, calls] of changes) if (calls !== 0) this.addRow('usage_changes', path, { position, name, calls });
   }
 

@@ -30,7 +30,12 @@ export async function listWantedExcerpts(sql: Queries, historyId: number): Promi
     where lines is not null`;
 }
 
-export async function addExcerpts(sql: Queries, historyId: number, position: number, excerpts: Excerpt[]): Promise<void> {
+export async function addExcerpts(
+  sql: Queries,
+  historyId: number,
+  position: number,
+  excerpts: Excerpt[],
+): Promise<void> {
   const rows = excerpts.map(({ pathId, ranges }) => ({
     history_id: historyId,
     path_id: pathId,

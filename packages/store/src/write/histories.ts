@@ -74,7 +74,10 @@ export async function readCheckpoint(
     select id, story from site_versions
     where history_id = ${historyId} and story <> id
       and from_position <= ${position} and (to_position is null or to_position > ${position})`;
-  return { checkpoint: { position, totals, usage, stories: new Map(moved.map(({ id, story }) => [id, story])) }, counts };
+  return {
+    checkpoint: { position, totals, usage, stories: new Map(moved.map(({ id, story }) => [id, story])) },
+    counts,
+  };
 }
 
 /** Puts a history in the place of the shown one, with the triage, within the caller's transaction. */
