@@ -1,6 +1,6 @@
 import type { ArrayMember } from './members/array-member.ts';
 import type { Allocation } from './sizes/allocation.ts';
-import type { Source } from './source/source.ts';
+import type { Flow } from './sizes/locals.ts';
 import type { Token } from './source/tokens.ts';
 import type { Expression } from './syntax/expression.ts';
 import type { CleanupInfo, Confidence } from './types.ts';
@@ -19,8 +19,7 @@ export type Verdict = { rule: string; reason: string; confidence?: Confidence } 
 );
 
 /** One file, as a cleanup sees it. */
-export interface File {
-  source: Source;
+export interface File extends Flow {
   /** Every allocator call in the file, in order. */
   allocations: Allocation[];
   /** Of two reports by a cleanup at one offset, the first stands. */

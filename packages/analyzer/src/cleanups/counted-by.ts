@@ -1,6 +1,7 @@
 import type { Cleanup, Verdict } from '../cleanup.ts';
 import type { ArrayMember } from '../members/array-member.ts';
 import { findCounter } from '../members/counters.ts';
+import { withNote } from '../sizes/struct-size-text.ts';
 import type { Source } from '../source/source.ts';
 import { spotOfMember } from '../spots.ts';
 
@@ -39,11 +40,12 @@ function judge(source: Source, member: ArrayMember): Verdict {
   const { name, type } = counter.member;
   const order = /^_*(le|be)\d/.exec(type)?.[1];
   const declaration = source.text({ start: member.body?.end ?? member.start, end: member.end }).replace(/ ?;$/, '');
+  const note = counter.mayCountBytes ? `only if ${name} counts elements and not bytes` : '';
   return {
     state: 'open',
     rule: RULE,
     confidence: counter.confidence,
     reason: `${name} ${counter.evidence}.`,
-    suggestion: `${declaration} __counted_by${order ? `_${order}` : ''}(${name});`,
+    suggestion: withNote(`${declaration} __counted_by${order ? `_${order}` : ''}(${name});`, note),
   };
 }

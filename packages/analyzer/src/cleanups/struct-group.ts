@@ -1,10 +1,18 @@
-import type { Cleanup } from '../cleanup.ts';
-import { markerKind } from '../members/markers.ts';
-import { spotOfCall, spotOfMember } from '../spots.ts';
-import { enclosingCall } from '../syntax/statements.ts';
-import { GROUP_MACROS } from '../syntax/structs.ts';
+import type { Cleanup, File, Verdict } from '../cleanup.ts';
+import { describe, isEmpty, successorOf } from '../members/array-member.ts';
+import { markerKind, partnerOf, rangeName, type Marker } from '../members/markers.ts';
+import { withNote } from '../sizes/struct-size-text.ts';
+import { isOffsetof, termsOf } from '../sizes/arithmetic.ts';
+import { soleOrigin, traceSize } from '../sizes/locals.ts';
+import type { Source } from '../source/source.ts';
+import type { Token } from '../source/tokens.ts';
+import { snippetOf, spotOfCall, spotOfMember } from '../spots.ts';
+import { bare, childrenOf, pointerOf, type Call, type Expression } from '../syntax/expression.ts';
+import { scopeAt } from '../syntax/scopes.ts';
+import { GROUP_MACROS, groupArguments, type Member } from '../syntax/structs.ts';
 
 const ID = 'struct-group';
+const TAIL_HELPERS = ['memset_after', 'memset_startat'];
 
 export const structGroup: Cleanup = {
   info: {
@@ -15,31 +23,116 @@ export const structGroup: Cleanup = {
     instead: 'Wrap the members in struct_group(), or clear them with memset_after() or memset_startat().',
     mayBeNotStarted: false,
   },
-  calls: [...GROUP_MACROS.keys(), 'memset_after', 'memset_startat', 'offsetof', 'offsetofend'],
+  calls: [...GROUP_MACROS.keys(), ...TAIL_HELPERS, 'offsetof', 'offsetofend'],
+
   onCall(name, file) {
-    if (!name.text.startsWith('offsetof')) {
-      return file.report(ID, spotOfCall(file.source, name), {
-        state: 'converted',
-        rule: 'struct-group',
-        reason: 'It names the range.',
-      });
-    }
-    const memset = enclosingCall(file.source.code, name.start, (word) => word === 'memset');
-    if (memset)
-      file.report(ID, spotOfCall(file.source, memset), {
-        state: 'open',
-        rule: 'memset-tail',
-        reason: 'It is sized by offsetof.',
-        suggestion: 'memset_startat()',
-      });
+    if (GROUP_MACROS.has(name.text)) reportGroup(name, file);
+    else if (TAIL_HELPERS.includes(name.text)) reportHelper(name, file);
+    else reportMemsets(name, file);
   },
+
   onMember(member, file) {
-    if (markerKind(file.source, member) !== 'range') return;
-    file.report(ID, spotOfMember(file.source, member), {
-      state: 'open',
-      rule: 'range-marker',
-      reason: 'It marks a range.',
-      suggestion: 'struct_group()',
-    });
+    const { source } = file;
+    const kind = markerKind(source, member);
+    if (!kind) return;
+    const spot = spotOfMember(source, member);
+    file.report(ID, { ...spot, anchor: rangeName(member) || spot.anchor }, judgeMarker(source, member, kind));
   },
 };
+
+function reportGroup(macro: Token, file: File): void {
+  const { name, start } = groupArguments(file.source, macro);
+  const snippet = `${snippetOf(file.source, { start: macro.start, end: start })} ...)`;
+  const reason = `${macro.text}() gives the range a name and a size.`;
+  const spot = { at: macro.start, name: macro.text, anchor: name.replace(/\s/g, ''), snippet };
+  file.report(ID, spot, { state: 'converted', rule: 'struct-group', reason });
+}
+
+/** The anchor is the cleared object, which both forms name. */
+function reportHelper(name: Token, file: File): void {
+  const object = file.parseCall(name)?.args[0];
+  const spot = { ...spotOfCall(file.source, name), anchor: object ? anchorOf(file.source.text(bare(object))) : '' };
+  const reason = `${name.text}() clears the tail through the whole object.`;
+  file.report(ID, spot, { state: 'converted', rule: 'memset-helper', reason });
+}
+
+function anchorOf(object: string): string {
+  return object.replace(/\s/g, '');
+}
+
+/** `memset` is too common to be a candidate itself, so only a function that has an `offsetof` is searched for it. */
+function reportMemsets(offsetof: Token, file: File): void {
+  const { source } = file;
+  const scope = scopeAt(source, offsetof.start);
+  if (!scope) return;
+  source.remember(reportMemsets, scope, () => {
+    for (const start of source.mentions('memset', scope)) {
+      const name: Token = { kind: 'word', text: 'memset', start, end: start + 'memset'.length };
+      const call = source.code[name.end] === '(' || source.code[name.end]! <= ' ' ? file.parseCall(name) : null;
+      if (call?.args.length === 3) reportMemset(name, call, file);
+    }
+  });
+}
+
+function reportMemset(name: Token, call: Call, file: File): void {
+  const { source } = file;
+  const [start, value, length] = call.args as [Expression, Expression, Expression];
+  const terms = termsOf(soleOrigin(traceSize(file, length)).value);
+  const [whole, offset, skipped, ...rest] = terms.map((term) => resolve(file, term.expression));
+  if (whole?.kind !== 'sizeof' || !offset || !isOffsetof(offset) || rest.length > 0) return;
+  if (!terms.slice(1).every((term) => term.isSubtracted) || (skipped && skipped.kind !== 'sizeof')) return;
+  const member = source.text(childrenOf(offset)[1]!);
+  const helper = skipped || (offset as Call).callee === 'offsetofend' ? 'memset_after' : 'memset_startat';
+  const object = objectOf(source, whole.operand, start, member);
+  const code = `${helper}(${object ?? '<object>'}, ${source.text(value)}, ${member})`;
+  file.report(
+    ID,
+    { ...spotOfCall(source, name), anchor: anchorOf(object ?? '') },
+    {
+      state: 'open',
+      rule: 'memset-tail',
+      reason: `It clears from ${helper === 'memset_after' ? 'after ' : ''}${member} to the end of the struct.`,
+      suggestion: withNote(code, object ? '' : 'the pointer to the struct is not named in this call'),
+    },
+  );
+}
+
+function resolve(file: File, term: Expression): Expression {
+  return bare(soleOrigin(traceSize(file, bare(term))).value);
+}
+
+/** The pointer to the struct, from `sizeof(*p)`, `&p->member` or `(u8 *)p + offset`. */
+function objectOf(source: Source, measured: Expression, start: Expression, member: string): string | null {
+  const pointer = bare(measured).kind === 'unary' ? pointerOf(measured) : null;
+  if (pointer) return source.text(pointer);
+  const terms = termsOf(start);
+  const first = source.text(bare(terms[0]!.expression));
+  const path = first.replace(/^&/, '');
+  if (path.endsWith(`->${member}`)) return path.slice(0, -member.length - 2);
+  if (path.endsWith(`.${member}`)) return `&${path.slice(0, -member.length - 1)}`;
+  return terms.length > 1 ? first : null;
+}
+
+function judgeMarker(source: Source, member: Member, kind: Marker): Verdict {
+  if (kind === 'cache-line' || kind === 'alignment') {
+    const what = kind === 'cache-line' ? 'marks a cache line' : 'only pads or aligns the struct';
+    return { state: 'exempt', rule: `${kind}-marker`, reason: `It ${what}, and bounds no range.` };
+  }
+  const partner = kind === 'offset' ? undefined : partnerOf(source, member, kind);
+  const { members } = member.owner;
+  const [from, to] = kind === 'end' ? [partner, member] : [member, partner];
+  const first = from ? successorOf(source, from) : members[0];
+  const last = kind === 'offset' ? undefined : members[(to?.index ?? members.length) - 1];
+  const range = [...new Set([first, last])].flatMap((each) => (each && !isEmpty(source, each) ? describe(each) : []));
+  const name = rangeName(member);
+  const notes = [kind === 'offset' ? `from ${range[0]} on` : range.join(' to '), name ? '' : 'choose a name'];
+  return {
+    state: 'open',
+    rule: 'range-marker',
+    confidence: partner ? 'high' : kind === 'offset' ? 'low' : 'medium',
+    reason: partner
+      ? `With ${partner.name}, it marks a range of members.`
+      : `It holds no data, and marks ${kind === 'offset' ? 'a place among' : `the ${kind} of a range of`} members.`,
+    suggestion: withNote(`struct_group(${name || '<name>'}, ...);`, notes.filter(Boolean).join('; ')),
+  };
+}

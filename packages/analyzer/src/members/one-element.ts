@@ -1,9 +1,13 @@
+// Whether a `[1]` member is a variable-length tail or a real array of one. The first rule that applies decides.
 import type { Source } from '../source/source.ts';
+import { tokenAfter, tokenBefore } from '../source/tokens.ts';
+import { isCapitals, wordsOf } from '../syntax/dialect.ts';
+import { fieldsOf, structsIn, type Member } from '../syntax/structs.ts';
 import type { Confidence } from '../types.ts';
-import { describe, followerOf, type ArrayMember } from './array-member.ts';
-import { commentOn } from './comments.ts';
+import { describe, followerOf, holdersOf, lengthOf, type ArrayMember } from './array-member.ts';
+import { commentOn, commentOnStruct } from './comments.ts';
 import { findCounter } from './counters.ts';
-import { usesOf } from './uses.ts';
+import { embeddersOf, mentionsOfType, usesOf } from './uses.ts';
 
 export interface Judgement {
   isTail: boolean;
@@ -11,14 +15,206 @@ export interface Judgement {
   reason: string;
 }
 
-export function judgeOneElement(source: Source, member: ArrayMember): Judgement {
-  const fixed = (reason: string): Judgement => ({ isTail: false, confidence: 'high', reason });
+/** Gives a reason if it applies. */
+type Rule = (source: Source, member: ArrayMember) => string | null | undefined | false;
+
+const PADDING =
+  /^(pad|pads|padding|reserved?|reserv|rsvd?|rsrvd?|resvd?|res|rsved|unused|spare|filler|fill|dummy|align|alignment|mbz|rfu)$/;
+const SAYS_VARIABLE =
+  /\b(variable|var\.? ?(len|size)\w*|flexible|dynamic(ally)?|(one|1|zero|0) or more|at least|minimum|actually (longer|larger|bigger|more)|(real|actual|true) (size|length)|place ?holder|open[- ]ended|extend(s|ed|able)|depend(s|ing) on|must be (the )?last|(nul+|zero)[- ]terminated|ends? with|up to|and so on|more follow)\b/i;
+const SAYS_FIXED =
+  /\b(pad(ding)?|align(ment)?|reserved|unused|only (one|1)|(exactly|just|always) (one|1)|single|fixed[- ](size|length))\b/i;
+const ONE_WORD = /^(flags?|mask|bits|bitmap|bitmask|bm|bmval|lock)$|.(bits|mask)$/;
+const KERNEL_OBJECT =
+  /^struct (list_head|hlist_\w+|mutex|\w*work(_struct)?|kref|completion|timer_list|device|rcu_head)$|^(\w*lock|refcount|atomic\w*|wait_queue_head)_t$/;
+const COPIES =
+  /^(mem(cpy|move|cmp|set)|str\w*(cpy|cmp|len)|kmemdup|kstrn?dup|_*copy_(to|from)_user|unsafe_memcpy|s?c?n?printf)/;
+const MAX_SIBLINGS = 150;
+
+function siblingsOf(member: Member): Member[] {
+  return member.owner.members.slice(-MAX_SIBLINGS).filter((each) => each !== member);
+}
+
+const hasTwin: Rule = (source, member) => {
+  const union = holdersOf(member).find(({ owner }) => owner.keyword === 'union')?.owner;
+  const twin =
+    union &&
+    source.remember(hasTwin, union, () =>
+      structsIn(union)
+        .flatMap(fieldsOf)
+        .find((each) => lengthOf(source, each) === 'flexible'),
+    );
+  return twin && `It keeps the old layout beside the flexible array ${twin.name}.`;
+};
+
+const isBitLayout: Rule = (source, member) => {
+  const isHexadecimal = (each: Member): boolean => each.dimensions.some((span) => /^0x/i.test(source.text(span)));
+  const { type } = holdersOf(member).at(-1)!.owner;
+  const isLayout = type.endsWith('_bits') || (isHexadecimal(member) && siblingsOf(member).some(isHexadecimal));
+  return isLayout && member.type === 'u8' && 'It is one bit in a layout whose array lengths are bit widths.';
+};
+
+const isNotLast: Rule = (source, member) => {
   const follower = followerOf(source, member);
-  if (follower) return fixed(`It is not last: ${describe(follower)} follows.`);
-  if (/pad|res(er)?v|rsv/i.test(member.name)) return fixed('Its name says that it is padding.');
-  if (/0x/.test(source.text(member.dimensions[0]!))) return fixed('It is one bit of a layout.');
-  if (member.owner.members.some((each) => each.macro?.includes('FLEX'))) return fixed('It has a flexible twin.');
-  if (usesOf(source, member).some((use) => use.call?.text === 'ARRAY_SIZE')) return fixed('ARRAY_SIZE is used on it.');
-  const hasEvidence = /variable/i.test(commentOn(source, member)) || findCounter(source, member) !== null;
-  return { isTail: true, confidence: hasEvidence ? 'high' : 'low', reason: 'It is the last member.' };
+  return follower && `It is not last: ${describe(follower)} follows it.`;
+};
+
+const isMeasured: Rule = (source, member) => {
+  const use = usesOf(source, member).find(({ call, index }) => call?.text === 'ARRAY_SIZE' && !index);
+  return use && 'The file takes its length with ARRAY_SIZE().';
+};
+
+const commentSaysVariable: Rule = (source, member) => {
+  const phrase = SAYS_VARIABLE.exec(commentOn(source, member))?.[0];
+  return phrase && `Its comment says "${phrase}".`;
+};
+
+const isPadding: Rule = (_source, { name }) => {
+  const words = wordsOf(name).filter((word) => !/^(u[cls]?|[a-z]|dw|bytes?|space|for|future)$/.test(word));
+  const isNamedSo = words.some(
+    (word, index) =>
+      PADDING.test(word) && (word !== 'res' || words.length === 1) && (index === 0 || index === words.length - 1),
+  );
+  return isNamedSo && 'Its name says that it is padding.';
+};
+
+const isSizedAtRunTime: Rule = (source, member) => {
+  const use = usesOf(source, member).find(({ call, index }) => /^struct_size|flex/i.test(call?.text ?? '') && !index);
+  if (use) return `The file sizes it with ${use.call!.text}().`;
+  const { owner } = holdersOf(member).at(-1)!;
+  const isExtended = mentionsOfType(source, owner).some((end) => {
+    const close = tokenAfter(source.code, end);
+    const isSizeof = /sizeof\s*\(\s*((struct|union)\s+)?\w+$/.test(source.code.slice(Math.max(end - 200, 0), end));
+    return (
+      isSizeof &&
+      close.text === ')' &&
+      /^\s*(-\s*(1\b|sizeof)|\+[^;,]*(-\s*1\b|\*))/.test(source.code.slice(close.end, close.end + 200))
+    );
+  });
+  return isExtended && `The file adds a tail to sizeof(${owner.type}).`;
+};
+
+const isIndexed: Rule = (source, member) => {
+  const index = usesOf(source, member).find(({ index }) =>
+    index?.some(({ kind, text }) => (kind === 'word' ? !isCapitals(text) : kind === 'number' && text !== '0')),
+  )?.index;
+  return index && `The file indexes it with ${source.text({ start: index[0]!.start, end: index.at(-1)!.end })}.`;
+};
+
+const isVariable: Rule = (source, member) => {
+  const { owner } = holdersOf(member).at(-1)!;
+  if (owner.type !== '' && !source.outline.blockAt(owner.head)) return null;
+  let name = tokenAfter(source.code, owner.end + 1);
+  if (name.text === '__packed') name = tokenAfter(source.code, name.end);
+  const isByValue = name.kind === 'word' && /^[;=[]$/.test(tokenAfter(source.code, name.end).text);
+  const isTypedef = tokenBefore(source.code, owner.head).text === 'typedef';
+  return isByValue && !isTypedef && `Its struct is the variable ${name.text}, which has room for just one element.`;
+};
+
+function hasCounter(...confidences: Confidence[]): Rule {
+  return (source, member) => {
+    const counter = findCounter(source, member);
+    return (
+      counter &&
+      confidences.includes(counter.confidence) &&
+      `It is last, and ${counter.member.name} ${counter.evidence}.`
+    );
+  };
+}
+
+const commentSaysFixed: Rule = (source, member) => {
+  const phrase = SAYS_FIXED.exec(commentOn(source, member))?.[0];
+  return phrase && `Its comment says "${phrase}".`;
+};
+
+const structCommentSaysVariable: Rule = (source, member) => {
+  const phrase = /\bvariable[- ](length|size|number)\w*/i.exec(commentOnStruct(source, member))?.[0];
+  return phrase && `It is last, and the struct's comment says "${phrase}".`;
+};
+
+const isCopied: Rule = (source, member) => {
+  const use = usesOf(source, member).find(({ call, index }) => COPIES.test(call?.text ?? '') && !index);
+  const isSized = usesOf(source, member).some(({ call, index }) => call?.text === 'sizeof' && !index);
+  return use && !isSized && `It is last, and the file passes it to ${use.call!.text}().`;
+};
+
+const isEmbedded: Rule = (source, member) => {
+  const { owner } = holdersOf(member).at(-1)!;
+  const embedder = embeddersOf(source, owner).find((each) => each.dimensions.length === 0 && followerOf(source, each));
+  return embedder && `Its struct is embedded as ${embedder.name}, with more members after it.`;
+};
+
+const isAlone: Rule = (_source, member) =>
+  !member.owner.holder &&
+  member.owner.members.length === 1 &&
+  'It is the whole struct, with no header to give it a length.';
+
+const isOneWord: Rule = (_source, member) =>
+  member.pointers === 0 &&
+  ONE_WORD.test(wordsOf(member.name).at(-1) ?? '') &&
+  'Its name suggests one word of bits, and nothing counts it.';
+
+const isLikeNeighbours: Rule = (source, member) => {
+  const previous = member.owner.members[member.index - 1];
+  const isAlike =
+    member.owner.keyword === 'struct' && previous?.type === member.type && lengthOf(source, previous) === 1;
+  return isAlike && `It is declared like ${previous.name} before it, which is a real one-element array.`;
+};
+
+const overlaysFixedData: Rule = (source, member) => {
+  if (member.owner.keyword !== 'union' || member.owner.holder) return null;
+  const sibling = siblingsOf(member).find((each) => each.dimensions.length > 0 && lengthOf(source, each) === null);
+  return sibling && `It shares a union with the fixed array ${sibling.name}.`;
+};
+
+const endsKernelObject: Rule = (_source, member) => {
+  const isInternal = siblingsOf(member).some(({ type, pointers }) => pointers > 0 || KERNEL_OBJECT.test(type));
+  return isInternal && 'It ends an in-memory object, and nothing here counts or extends it.';
+};
+
+const isUsedAsOne: Rule = (source, member) => {
+  const uses = usesOf(source, member);
+  if (uses.some(({ call, index }) => call?.text === 'sizeof' && !index)) return 'The file takes its sizeof.';
+  return (
+    uses.length > 0 &&
+    uses.every(({ index, at }) => index && !/&[\w\s.>-]*$/.test(source.code.slice(Math.max(at - 60, 0), at))) &&
+    'The file uses only its first element.'
+  );
+};
+
+const RULES: [rule: Rule, isTail: boolean, confidence: Confidence][] = [
+  [hasTwin, false, 'high'],
+  [isBitLayout, false, 'high'],
+  [isNotLast, false, 'high'],
+  [isMeasured, false, 'high'],
+  [isVariable, false, 'high'],
+  [commentSaysVariable, true, 'high'],
+  [isPadding, false, 'high'],
+  [isSizedAtRunTime, true, 'high'],
+  [isIndexed, true, 'high'],
+  [hasCounter('high'), true, 'high'],
+  [commentSaysFixed, false, 'medium'],
+  [structCommentSaysVariable, true, 'medium'],
+  [isCopied, true, 'medium'],
+  [hasCounter('medium'), true, 'medium'],
+  [isAlone, false, 'medium'],
+  [isLikeNeighbours, false, 'medium'],
+  [overlaysFixedData, false, 'medium'],
+  [isUsedAsOne, false, 'medium'],
+  [endsKernelObject, false, 'low'],
+  [hasCounter('low'), true, 'medium'],
+  [isEmbedded, false, 'medium'],
+  [isOneWord, false, 'low'],
+];
+
+export function judgeOneElement(source: Source, member: ArrayMember): Judgement {
+  for (const [rule, isTail, confidence] of RULES) {
+    const reason = rule(source, member);
+    if (reason) return { isTail, confidence, reason };
+  }
+  return {
+    isTail: true,
+    confidence: 'low',
+    reason: 'It is last, and nothing here shows that it holds just one element.',
+  };
 }
