@@ -53,6 +53,7 @@ export class RandomHistory {
     this.repository.commit('Start');
   }
 
+  /** Returns what it did: with nothing to edit, it adds. */
   edit(tree, [kind, first, second, third]) {
     const pick = (items, number) => items[number % items.length];
     const newPath = () => `${pick(['net', 'fs/a', 'fs/b'], third)}/file${this.names++}.c`;
@@ -75,6 +76,7 @@ export class RandomHistory {
       if (kind === 'rename-file') tree[newPath()] = file;
       delete tree[path];
     }
+    return statement ? kind : 'add';
   }
 
   commit(subject, before, after) {
@@ -86,8 +88,8 @@ export class RandomHistory {
 
   edited(before, actions) {
     const after = structuredClone(before);
-    for (const step of actions) this.edit(after, step);
-    return this.commit(actions.map(([kind]) => kind).join(', '), before, after);
+    const done = actions.map((step) => this.edit(after, step));
+    return this.commit(done.join(', '), before, after);
   }
 
   play([kind, actions]) {

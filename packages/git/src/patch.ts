@@ -77,15 +77,16 @@ async function applyAt(repository: Repository, base: string, diffs: Mailbox[], s
   );
 }
 
-/** Where a series may apply: its `base-commit`, HEAD, or the parent of the commit that it was made from. */
+/** Where a series may apply: its `base-commit`, the parent of the commit that it was made from, or HEAD. */
 async function likelyBases(repository: Repository, mailboxes: Mailbox[]): Promise<string[]> {
   const text = mailboxes.map(({ content }) => content.toString('latin1')).join('\n');
   const named = /^base-commit: ([0-9a-f]{40,})/m.exec(text)?.[1];
-  const source = /^From ([0-9a-f]{40,}) [^]*?^diff /m.exec(text)?.[1];
+  // A cover letter carries the id of the last commit, so the first patch's own line is needed.
+  const source = [...text.slice(0, text.search(/^diff /m)).matchAll(/^From ([0-9a-f]{40,}) /gm)].at(-1)?.[1];
   const bases = [
     named && (await repository.tryResolve(named)),
-    await repository.resolve('HEAD'),
     source && (await repository.tryResolve(`${source}^`)),
+    await repository.resolve('HEAD'),
   ];
   return bases.filter((base): base is string => Boolean(base));
 }

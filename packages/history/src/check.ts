@@ -1,6 +1,7 @@
 import type { Edit } from '@treewide/git';
 import type { Analyses } from './analyses.ts';
-import { isOpen, readTransition } from './events/transition.ts';
+import { compare } from './events/matching.ts';
+import { isOpen, turnsIn } from './events/turns.ts';
 import { coverageOf } from './scan.ts';
 import { compareBytes } from './sites.ts';
 import type { Coverage, Site } from './types.ts';
@@ -21,9 +22,9 @@ export async function checkEdits(analyses: Analyses, edits: Edit[]): Promise<Che
       before,
       after: after instanceof Uint8Array ? analyses.add(after) : after,
     }));
-  const { files, turns } = await readTransition(analyses, changes);
+  const comparison = await compare(analyses, changes);
   return {
-    sites: turns.flatMap(({ after }) => (after && isOpen(after) ? [after.site] : [])),
-    coverage: coverageOf(files.flatMap(({ after }) => after ?? [])),
+    sites: turnsIn(comparison).flatMap(({ after }) => (after && isOpen(after) ? [after.site] : [])),
+    coverage: coverageOf(comparison.files.flatMap(({ after }) => after ?? [])),
   };
 }

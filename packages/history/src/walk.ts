@@ -1,8 +1,10 @@
 import type { Commit } from '@treewide/git';
 import type { Analyses, Watch } from './analyses.ts';
-import { MergedBranch } from './events/origins.ts';
+import { MergedBranch } from './events/branch.ts';
+import { compare, type Comparison } from './events/matching.ts';
+import { originsOf } from './events/origins.ts';
 import { Stories } from './events/stories.ts';
-import { readTransition, type Transition, type Turn } from './events/transition.ts';
+import { turnsIn, type Turn } from './events/turns.ts';
 import { blobsIn, changesRead, type Entry, type Version } from './events/versions.ts';
 import { compareBytes } from './sites.ts';
 import { addSites, addUsage, emptyTotals, sortedUsage } from './totals.ts';
@@ -22,7 +24,8 @@ export interface WalkOptions extends Watch {
 /** All about a mainline commit that doesn't depend on the ones before it. */
 interface Reading {
   commit: Commit;
-  transition: Transition;
+  comparison: Comparison;
+  turns: Turn[];
   origins: Commit[];
 }
 
@@ -53,12 +56,13 @@ async function readBatch(options: WalkOptions, from: number, to: number, shallow
   return Promise.all(
     ids.map(async (id, index) => {
       const commit = unmerged.get(id)!;
-      const branch = takeBranch(commit, unmerged);
-      const transition = await readTransition(analyses, changes[index]!, { signal });
+      const merged = takeBranch(commit, unmerged);
+      const direct = await compare(analyses, changes[index]!, { signal });
       signal?.throwIfAborted();
-      const origins =
-        branch.size > 0 ? await new MergedBranch(analyses, commit, branch, shallow).originsOf(transition.turns) : [];
-      return { commit, transition, origins };
+      const branch = merged.size > 0 ? new MergedBranch(analyses, commit, merged, shallow) : null;
+      const comparison = branch ? await branch.improve(direct) : direct;
+      const turns = turnsIn(comparison);
+      return { commit, comparison, turns, origins: branch ? await originsOf(turns, branch) : [] };
     }),
   );
 }
@@ -120,10 +124,10 @@ export async function* walkHistory(options: WalkOptions): AsyncGenerator<Step> {
   const usage = { ...checkpoint?.usage };
   const stories = new Stories(checkpoint?.stories);
   let position = checkpoint ? checkpoint.position + 1 : 0;
-  for await (const { commit, transition, origins } of readAhead(options, position)) {
+  for await (const { commit, comparison, turns, origins } of readAhead(options, position)) {
     options.signal?.throwIfAborted();
-    const storyOf = stories.advance(commit.id, transition);
-    const files = transition.files.map(({ path, before, after }) => ({
+    const storyOf = stories.advance(commit.id, comparison);
+    const files = comparison.files.map(({ path, before, after }) => ({
       path,
       before: stateOf(before, storyOf),
       after: stateOf(after, storyOf),
@@ -134,7 +138,7 @@ export async function* walkHistory(options: WalkOptions): AsyncGenerator<Step> {
       addUsage(usage, before?.usage ?? {}, -1);
       addUsage(usage, after?.usage ?? {});
     }
-    const events = transition.turns
+    const events = turns
       .map((turn, index) => eventOf(turn, commit, origins[index] ?? commit, storyOf))
       .sort((one, other) => (one.path === other.path ? one.line - other.line : compareBytes(one.path, other.path)));
     yield {

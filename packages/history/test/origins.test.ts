@@ -159,3 +159,11 @@ test("authors are named by the tip's .mailmap, not the work tree's", async () =>
     'Mapped <mapped@example.org>',
   ]);
 });
+
+test('a site renamed in one patch and rewritten in the next is converted, not removed', async () => {
+  branch('side');
+  repository.commit('Rename', { 'c.c': open('c').replace('int c(', 'int d(') + gap });
+  repository.commit('Rewrite', { 'c.c': fn('d', 'lock(r);', 'r->c = kcalloc(r->rows, ROW_BYTES, GFP_NOFS);') + gap });
+  mergeInto('main', 'side');
+  expect(await lastEvents()).toEqual(['converted d: Rewrite']);
+});

@@ -82,9 +82,10 @@ export class Likeness {
     memo((after: Version) => dice(this.#distinctLines(before), this.#distinctLines(after)) >= 0.5),
   );
 
-  readonly #distinctLines = memo(
-    (version: Version): Features => new Set(this.#lines.get(version)!.map((line) => line.trim())),
-  );
+  readonly #distinctLines = memo((version: Version): Features => {
+    const lines = this.#lines.get(version)!.map((line) => line.trim());
+    return new Set(lines.filter((line) => /\w/.test(line)));
+  });
 
   readonly #operands = memo(({ site, anchor }: Entry): Features => {
     const own = new Set([site.name, ...wordsIn(anchor)]);

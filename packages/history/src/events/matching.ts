@@ -1,11 +1,14 @@
 // Decides which site after a commit is which site before it. Passes go from the surest evidence to the weakest, and
 // each sees only what the earlier ones left.
 import { basename } from 'node:path/posix';
-import type { Analyses } from '../analyses.ts';
+import type { Change } from '@treewide/git';
+import type { Analyses, Watch } from '../analyses.ts';
 import { Likeness } from './likeness.ts';
-import type { ChangedFile, Entry } from './versions.ts';
+import { readVersions, type ChangedFile, type Entry } from './versions.ts';
 
-export interface Matching {
+/** Changed files with their sites matched. */
+export interface Comparison {
+  files: ChangedFile[];
   /** The earlier self of each site that was there before. */
   earlier: Map<Entry, Entry>;
   gone: Entry[];
@@ -135,7 +138,8 @@ async function pairLargeGroup(group: Group, pass: Pass, likeness: Likeness): Pro
   return pairs.concat(pairInOrder(rest).filter(fits));
 }
 
-export async function matchSites(files: ChangedFile[], analyses: Analyses): Promise<Matching> {
+export async function compare(analyses: Analyses, changes: Change[], watch?: Watch): Promise<Comparison> {
+  const files = await readVersions(analyses, changes, watch);
   const likeness = new Likeness(analyses);
   const earlier = new Map<Entry, Entry>();
   let gone = files.flatMap(({ before }) => before?.entries ?? []);
@@ -152,5 +156,5 @@ export async function matchSites(files: ChangedFile[], analyses: Analyses): Prom
     gone = gone.filter((entry) => !matched.has(entry));
     added = added.filter((entry) => !earlier.has(entry));
   }
-  return { earlier, gone, added };
+  return { files, earlier, gone, added };
 }

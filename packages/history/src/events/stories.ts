@@ -1,5 +1,5 @@
 import { shortHash } from '../sites.ts';
-import type { Transition } from './transition.ts';
+import type { Comparison } from './matching.ts';
 import type { Entry } from './versions.ts';
 
 /** Carries each site's story from commit to commit. Most stories are the site's own id; only the others are kept. */
@@ -13,7 +13,7 @@ export class Stories {
   }
 
   /** Moves on by one commit, and gives the story of any site on either side of it. */
-  advance(commit: string, { files, earlier, added }: Transition): (entry: Entry) => string {
+  advance(commit: string, { files, earlier, added }: Comparison): (entry: Entry) => string {
     const told = new Map<Entry, string>();
     const storyOf = (entry: Entry): string => told.get(entry) ?? entry.site.id;
     const tell = (entry: Entry, story: string): void => {

@@ -1,20 +1,12 @@
-import type { Change } from '@treewide/git';
-import type { Analyses, Watch } from '../analyses.ts';
 import type { EventKind } from '../types.ts';
-import { matchSites, type Matching } from './matching.ts';
-import { readVersions, type ChangedFile, type Entry } from './versions.ts';
+import type { Comparison } from './matching.ts';
+import type { Entry } from './versions.ts';
 
 /** A site that became open, or stopped being so. It is on at least one side. */
 export interface Turn {
   kind: EventKind;
   before: Entry | null;
   after: Entry | null;
-}
-
-/** What a set of changes did to the sites in them. */
-export interface Transition extends Matching {
-  files: ChangedFile[];
-  turns: Turn[];
 }
 
 /** Several markers give way to one group of another name, so these sites have no successor of their own. */
@@ -29,7 +21,7 @@ function kindOf(before: Entry | null, after: Entry): EventKind | null {
 }
 
 /** Of the open sites that are gone, those whose code is still there in a form that needs no cleanup. */
-function outlived(gone: Entry[], { files, earlier }: Omit<Transition, 'turns'>): Set<Entry> {
+function outlived(gone: Entry[], { files, earlier }: Comparison): Set<Entry> {
   if (gone.length === 0) return new Set();
   const callOf = ({ site, anchor }: Entry): string => `${site.scope} ${anchor}`;
   const deleted = new Map<string, number>();
@@ -57,19 +49,17 @@ function outlived(gone: Entry[], { files, earlier }: Omit<Transition, 'turns'>):
   );
 }
 
-export async function readTransition(analyses: Analyses, changes: Change[], watch?: Watch): Promise<Transition> {
-  const files = await readVersions(analyses, changes, watch);
-  const matched = { files, ...(await matchSites(files, analyses)) };
+export function turnsIn(comparison: Comparison): Turn[] {
   const turns: Turn[] = [];
-  for (const file of files) {
+  for (const file of comparison.files) {
     for (const after of file.after?.entries ?? []) {
-      const before = matched.earlier.get(after) ?? null;
+      const before = comparison.earlier.get(after) ?? null;
       const kind = kindOf(before, after);
       if (kind) turns.push({ kind, before, after });
     }
   }
-  const gone = matched.gone.filter(isOpen);
-  const converted = outlived(gone, matched);
+  const gone = comparison.gone.filter(isOpen);
+  const converted = outlived(gone, comparison);
   for (const before of gone) turns.push({ kind: converted.has(before) ? 'converted' : 'removed', before, after: null });
-  return { ...matched, turns };
+  return turns;
 }

@@ -1,0 +1,83 @@
+import type { Commit } from '@treewide/git';
+import type { Analyses } from '../analyses.ts';
+import { Edge } from './edge.ts';
+import type { Comparison } from './matching.ts';
+import { blobsIn, changesRead, type Entry } from './versions.ts';
+
+/** A mainline merge and the commits that it brings in. */
+export class MergedBranch {
+  readonly #edges = new Map<string, Promise<Edge>>();
+
+  /** @param shallow Commits whose parents are cut off, so that what they changed can't be known. */
+  constructor(
+    readonly analyses: Analyses,
+    readonly merge: Commit,
+    private readonly commits: Map<string, Commit>,
+    private readonly shallow: Set<string>,
+  ) {}
+
+  /** A commit's parent, if the branch holds it and its change can be read. */
+  parentOf(commit: Commit, index: number): Commit | undefined {
+    const id = commit.parents[index];
+    return id && !this.shallow.has(id) ? this.commits.get(id) : undefined;
+  }
+
+  /** The difference from a parent. A root differs from nothing by all of its files. */
+  edge(commit: Commit, index: number): Promise<Edge> {
+    const key = `${commit.id} ${index}`;
+    if (!this.#edges.has(key)) {
+      // A nested merge differs from its first parent by a whole branch, which the next parent explains more cheaply.
+      const acrossFiles = index + 1 >= commit.parents.length;
+      const changes = changesRead(this.analyses, commit.parents[index] ?? null, commit.id);
+      this.#edges.set(
+        key,
+        changes.then((found) => new Edge(this.analyses, found, acrossFiles)),
+      );
+    }
+    return this.#edges.get(key)!;
+  }
+
+  /** Asks git and the threads at once for what following these sites would ask for piece by piece. */
+  async readAhead(entries: Entry[]): Promise<void> {
+    if (entries.length === 0) return;
+    const paths = new Set(entries.map(({ site }) => site.path));
+    const patches = [...this.commits.values()].filter(({ parents }) => parents.length === 1);
+    const edges = await Promise.all(patches.map((patch) => this.edge(patch, 0)));
+    const changes = edges.flatMap((edge) => [...edge.changes.values()].filter(({ path }) => paths.has(path)));
+    await this.analyses.of(blobsIn(changes));
+  }
+
+  /**
+   * A branch may move a site in one patch and rewrite it in the next, until nothing in the merge's diff tells that it is
+   * the same. This follows the sites that look new through the patches, and pairs those that lead to one that looks gone.
+   */
+  async improve(comparison: Comparison): Promise<Comparison> {
+    if (this.commits.size < 2) return comparison;
+    const gone = new Map(comparison.gone.map((entry) => [entry.site.id, entry]));
+    const cleanups = new Set(comparison.gone.map(({ site }) => site.cleanup));
+    const doubtful = comparison.added.filter(({ site }) => cleanups.has(site.cleanup));
+    await this.readAhead(doubtful);
+    const { earlier } = comparison;
+    for (const after of doubtful) {
+      const before = gone.get((await this.#atFork(after))?.site.id ?? '');
+      if (!before) continue;
+      gone.delete(before.site.id);
+      earlier.set(after, before);
+    }
+    return { ...comparison, gone: [...gone.values()], added: comparison.added.filter((entry) => !earlier.has(entry)) };
+  }
+
+  /** A site as it was before the branch, unless the branch made it. */
+  async #atFork(start: Entry): Promise<Entry | undefined> {
+    let entry: Entry | undefined = start;
+    let commit: Commit | undefined = this.merge;
+    let index = 1;
+    while (commit) {
+      if (index >= commit.parents.length) return undefined;
+      const earlier: Entry | undefined = await (await this.edge(commit, index)).follow(entry, 'earlier');
+      if (earlier) [entry, commit, index] = [earlier, this.parentOf(commit, index), 0];
+      else index++;
+    }
+    return entry;
+  }
+}
