@@ -1,19 +1,107 @@
+import { finished } from 'node:stream/promises';
 import type { FastifyPluginAsyncTypebox } from '@fastify/type-provider-typebox';
-import { TreewideError } from '@treewide/core';
-import { readHistories } from '@treewide/store/read/history';
+import { Reader, undoTriage } from '@treewide/store/read/index';
 import type { Sql } from 'postgres';
-import { Type } from 'typebox';
+import { Type, type TObject } from 'typebox';
+import { RepositoryParams as params } from '../schemas/repository.ts';
+import { ANSWERS } from './answers/index.ts';
+import { triage } from './answers/triage.ts';
+import { DOCUMENTS } from './downloads/documents.ts';
+import { csvStream } from './downloads/table.ts';
+import { TABLES } from './downloads/tables.ts';
+import { Turns } from './downloads/turns.ts';
+import { CSV_ROUTES, DOCUMENT_ROUTES, JSON_ROUTES } from './schemas/routes.ts';
+import { Batch, TriageDone, TriageRequest } from './schemas/sites.ts';
 
-/** Everything that is read from a repository's stored history. */
+const BASE = '/api/repositories/:id';
+
+/** A download holds a database connection for as long as it is read, so slow readers must not get them all. */
+const DOWNLOADS_AT_ONCE = 3;
+const STALLED_DOWNLOAD_MS = 60_000;
+
+function entriesOf<Routes extends object>(routes: Routes): [keyof Routes & string, Routes[keyof Routes]][] {
+  return Object.entries(routes) as [keyof Routes & string, Routes[keyof Routes]][];
+}
+
+function reportSchema(
+  { summary, querystring }: { summary: string; querystring: TObject },
+  type: string,
+): { params: typeof params; querystring: TObject } {
+  const response = { 200: { description: summary, content: { [type]: { schema: Type.String() } } } };
+  return { params, querystring, ...{ tags: ['reports'], summary, response } };
+}
+
+/**
+ * Everything that is read from a repository's stored history, and triage.
+ * The tables pair each route's schema with a function of that schema's type; the loops here lose that, hence `never`.
+ */
 export const resultRoutes: FastifyPluginAsyncTypebox<{ sql: Sql }> = async (app, { sql }) => {
-  app.get(
-    '/api/repositories/:id/history',
-    { schema: { params: Type.Object({ id: Type.Integer({ minimum: 1, maximum: 2 ** 31 - 1 }) }) } },
-    async (request) => {
-      const history = (await readHistories(sql, request.params.id)).find(({ shown }) => shown);
-      if (!history)
-        throw new TreewideError('no-results', 'This repository has no results yet; wait for its scan.', 409);
-      return { start: history.start, cleanups: history.cleanups };
+  const reader = new Reader(sql);
+  const downloads = new Turns(DOWNLOADS_AT_ONCE);
+
+  for (const [name, { summary, querystring, answer }] of entriesOf(JSON_ROUTES)) {
+    const schema = { tags: ['results'], summary, params, querystring, response: { 200: answer as TObject } };
+    app.get(`${BASE}/${name}`, { schema }, ({ params, query }) =>
+      reader.read<Record<string, unknown>>(params.id, (snapshot) => ANSWERS[name](snapshot, query as never)),
+    );
+  }
+
+  for (const [name, route] of entriesOf(CSV_ROUTES)) {
+    app.get(`${BASE}/${name}`, { schema: reportSchema(route, 'text/csv') }, async ({ params, query }, reply) => {
+      await downloads.take(() =>
+        reader.read(params.id, async (snapshot) => {
+          const stream = csvStream(
+            await TABLES[name](snapshot, query as never),
+            (query as { bom?: boolean }).bom ?? true,
+          );
+          const fileName = `${snapshot.repository.name.replace(/[^\w.-]+/g, '-')}-${name}`;
+          reply.raw.setTimeout(STALLED_DOWNLOAD_MS, () => reply.raw.destroy());
+          reply.type('text/csv; charset=utf-8').header('content-disposition', `attachment; filename="${fileName}"`);
+          void reply.send(stream);
+          // Fastify reports a stream that fails. Here it only matters that the snapshot outlasts it.
+          await finished(reply.raw).catch(() => undefined);
+          stream.destroy();
+        }),
+      );
+      return reply;
+    });
+  }
+
+  for (const [name, route] of entriesOf(DOCUMENT_ROUTES)) {
+    app.get(`${BASE}/${name}`, { schema: reportSchema(route, route.type) }, async (request, reply) => {
+      const address = new URL(request.url, `${request.protocol}://${request.host}`);
+      const text = await reader.read(request.params.id, (snapshot) =>
+        DOCUMENTS[name](snapshot, request.query as never, address),
+      );
+      return reply.type(`${route.type}; charset=utf-8`).send(text);
+    });
+  }
+
+  app.post(
+    `${BASE}/triage`,
+    {
+      schema: {
+        tags: ['triage'],
+        summary: 'Triage the sites that `stories` names, or all that `filter` matches',
+        description: 'A field that is left out stays as it is, and null clears it. A link goes with its verdict.',
+        params,
+        body: TriageRequest,
+        response: { 200: TriageDone },
+      },
     },
+    ({ params, body }) => reader.change(params.id, (snapshot) => triage(snapshot, body)),
+  );
+
+  app.post(
+    `${BASE}/triage/:batch/undo`,
+    {
+      schema: {
+        tags: ['triage'],
+        summary: 'Take a triage action back',
+        params: Type.Object({ ...params.properties, batch: Batch }),
+        response: { 200: TriageDone },
+      },
+    },
+    ({ params }) => reader.change(params.id, (snapshot) => undoTriage(snapshot, params.batch)),
   );
 };

@@ -9,9 +9,9 @@ export interface History {
   start: 'root' | 'shallow' | 'since' | 'tip';
   rulesKey: string;
   cleanups: CleanupInfo[];
-  firstPosition: number;
   tipPosition: number;
-  tipCommit: string;
+  /** The transaction that wrote the tip's row. The same commit, stored anew after a roll-back, has another. */
+  tipWrite: string;
   tipTotals: Record<string, { open: number; converted: number; exempt: number }>;
 }
 
@@ -19,8 +19,7 @@ export interface History {
 export async function readHistories(sql: ISql, repositoryId: number): Promise<History[]> {
   return sql<History[]>`
     select h.id, h.version, h.shown, h.start, h.rules_key as "rulesKey", h.cleanups,
-      (select min(position) from commits where history_id = h.id) as "firstPosition",
-      h.tip_position as "tipPosition", c.commit as "tipCommit", c.totals as "tipTotals"
+      h.tip_position as "tipPosition", c.xmin::text as "tipWrite", c.totals as "tipTotals"
     from histories h join commits c on c.history_id = h.id and c.position = h.tip_position
     where h.repository_id = ${repositoryId}
     order by h.id desc`;

@@ -1,0 +1,99 @@
+import type { Snapshot } from '@treewide/store/read/index';
+import type { Subsystem } from '@treewide/subsystems';
+import { groupPaths, type Group, type Grouping } from '../grouping.ts';
+import { evenInTime, stretches, type Range } from '../mainline.ts';
+import { pageOf } from '../paging.ts';
+import type { Answer, Query, Standing } from '../schemas/routes.ts';
+import { select, type Selection } from '../selection.ts';
+import { Tally, resolveComparison } from '../tally.ts';
+
+interface Row {
+  group: Group;
+  /** The group's index. */
+  index: number;
+  total: Standing;
+}
+
+export interface Ranking {
+  rows: Row[];
+  selection: Selection;
+  grouping: Grouping;
+  tally: Tally;
+  range: Range;
+  ends: Pick<Answer<'subsystems'>, 'rev' | 'since'>;
+}
+
+const TREND_POINTS = 24;
+
+function mentions({ maintainers, reviewers, lists }: Subsystem, search: string): boolean {
+  return [...maintainers, ...reviewers, ...lists].some((text) => text.toLowerCase().includes(search));
+}
+
+/** The groups whose name holds the text, or that have a file whose maintainers, reviewers or lists do. */
+async function findGroups(
+  snapshot: Snapshot,
+  { paths }: Selection,
+  { groups, groupOf }: Grouping,
+  search: string,
+): Promise<Set<number>> {
+  const subsystems = [...(await snapshot.ledger.subsystems()).values()];
+  const owners = new Set(subsystems.filter((subsystem) => mentions(subsystem, search)).map(({ name }) => name));
+  const found = new Set(paths.filter(({ subsystem }) => owners.has(subsystem)).map(({ id }) => groupOf[id]!));
+  groups.forEach(({ name }, index) => name.toLowerCase().includes(search) && found.add(index));
+  return found;
+}
+
+function sortRows(rows: Row[], { sort = 'name', order }: Query<'subsystems'>): Row[] {
+  const direction = (order ?? (sort === 'name' ? 'asc' : 'desc')) === 'asc' ? 1 : -1;
+  const valueOf = ({ index, total }: Row): number => {
+    if (sort === 'name') return index;
+    // A group with no percentage goes last in either order.
+    return sort === 'untriaged' ? total.open - total.triaged : (total[sort] ?? direction * 2);
+  };
+  return rows.sort((left, right) => direction * (valueOf(left) - valueOf(right)) || left.index - right.index);
+}
+
+/** Every group that has a site or lost one, in the order asked for. */
+export async function rankGroups(snapshot: Snapshot, filter: Query<'subsystems'>): Promise<Ranking> {
+  const selection = await select(snapshot, filter);
+  const grouping = groupPaths(selection, filter);
+  const { range, ends } = await resolveComparison(snapshot, filter);
+  const tally = await Tally.of(snapshot, selection, range, grouping);
+  const search = filter.search?.trim().toLowerCase();
+  const found = search ? await findGroups(snapshot, selection, grouping, search) : null;
+  const rows = grouping.groups
+    .map((group, index) => ({ group, index, total: tally.standing(index, selection.cleanups) }))
+    .filter(({ total }) => total.open + total.converted + total.exempt + total.opened + total.closed > 0)
+    .filter(({ index }) => found?.has(index) ?? true);
+  return { rows: sortRows(rows, filter), selection, grouping, tally, range, ends };
+}
+
+async function trendsOf(snapshot: Snapshot, { selection, grouping, range }: Ranking, rows: Row[]): Promise<number[][]> {
+  const positions = evenInTime(await snapshot.ledger.timeline(), { from: 0, to: range.to }, TREND_POINTS);
+  const open = new Int32Array(grouping.groups.length);
+  const trends = rows.map((): number[] => []);
+  for (const changes of stretches(await snapshot.ledger.totalChanges(), positions)) {
+    for (const change of changes)
+      if (selection.includes(change)) open[grouping.groupOf[change.pathId]!]! += change.open;
+    rows.forEach(({ index }, row) => trends[row]!.push(open[index]!));
+  }
+  return trends;
+}
+
+export async function subsystems(snapshot: Snapshot, filter: Query<'subsystems'>): Promise<Answer<'subsystems'>> {
+  const ranking = await rankGroups(snapshot, filter);
+  const { items, total } = pageOf(ranking.rows, filter);
+  const trends = await trendsOf(snapshot, ranking, items);
+  const known = await snapshot.ledger.subsystems();
+  return {
+    ...ranking.ends,
+    total,
+    items: items.map(({ group, index, total }, row) => ({
+      ...group,
+      maintainers: (group.kind === 'subsystem' && known.get(group.name)?.maintainers) || [],
+      total,
+      cleanups: ranking.tally.byCleanup(index, ranking.selection.cleanups),
+      trend: trends[row]!,
+    })),
+  };
+}

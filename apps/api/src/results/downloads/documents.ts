@@ -1,0 +1,109 @@
+import { createHash } from 'node:crypto';
+import { atomFeed, type FeedEntry } from '@treewide/reports/atom';
+import { badge } from '@treewide/reports/badge';
+import { statusReport } from '@treewide/reports/status';
+import { readCommit, readEvents, type Snapshot, type StoredCommit } from '@treewide/store/read/index';
+import { patches, rankContributors } from '../answers/activity.ts';
+import { rankGroups } from '../answers/subsystems.ts';
+import { summary } from '../answers/summary.ts';
+import { filterEvents, groupByPatch } from '../events.ts';
+import { pageOf } from '../paging.ts';
+import type { DocumentRoute, Query } from '../schemas/routes.ts';
+import { headline, notStartedIn, type Scope } from '../selection.ts';
+
+const TOP = { limit: 10 };
+const FEED_ENTRIES = 50;
+const SITES_PER_ENTRY = 20;
+
+const nameOf = ({ tags, commit }: StoredCommit): string => tags[0] ?? commit.slice(0, 12);
+
+function titleOf({ repository }: Snapshot, { subsystem, path }: Scope): string {
+  return [repository.name, subsystem, path].filter(Boolean).join(', ');
+}
+
+async function status(snapshot: Snapshot, filter: Query<'status.txt'>): Promise<string> {
+  const { rev, since, total, cleanups, unread } = await summary(snapshot, filter);
+  const scope = headline(filter);
+  const leftOut = scope.started ? notStartedIn(snapshot) : [];
+  const rows = cleanups
+    .map((row) => ({ ...row, id: row.cleanup }))
+    .filter((row) => row.open + row.converted + row.closed > 0);
+  const events = { ...scope, from: (since ?? rev).commit, to: rev.commit };
+  const by = filter.by ?? (filter.subsystem ? 'file' : filter.path ? 'directory' : 'subsystem');
+  const groups = (await rankGroups(snapshot, { ...scope, by, sort: 'open' })).rows.filter((row) => row.total.open > 0);
+  const worse = await patches(snapshot, { ...events, ...TOP, net: true, kind: ['introduced', 'regressed'] });
+  return statusReport({
+    title: titleOf(snapshot, filter),
+    revision: nameOf(rev),
+    date: rev.date,
+    since: since && nameOf(since),
+    cleanups: rows.filter(({ id }) => !leftOut.includes(id)),
+    total,
+    notStarted: rows.filter(({ id }) => leftOut.includes(id)),
+    triaged: total.triaged,
+    unread,
+    mostOpen: pageOf(
+      groups.map((row) => ({ name: row.group.name, open: row.total.open })),
+      TOP,
+    ),
+    regressions: {
+      total: worse.total,
+      items: worse.items.map(({ origin, introduced, regressed }) => ({ origin, sites: introduced + regressed })),
+    },
+    contributors: pageOf(await rankContributors(snapshot, { ...events, kind: ['converted'] }), TOP),
+  });
+}
+
+/** A link to the dashboard's list of what opened sites. */
+function activityLink(address: URL, { repository }: Snapshot, more: Record<string, string> = {}): string {
+  const link = new URL(`/activity/${address.search}`, address);
+  for (const [name, value] of Object.entries({ repo: String(repository.id), ...more }))
+    link.searchParams.set(name, value);
+  for (const kind of ['regressed', 'introduced']) link.searchParams.append('kind', kind);
+  return link.href;
+}
+
+async function regressions(snapshot: Snapshot, filter: Query<'regressions.atom'>, address: URL): Promise<string> {
+  const opened = await filterEvents(snapshot, { ...headline(filter), kind: ['introduced', 'regressed'] });
+  const newest = groupByPatch(opened).slice(0, FEED_ENTRIES);
+  const details = await readEvents(
+    snapshot,
+    newest.flatMap((events) => events.slice(0, SITES_PER_ENTRY)),
+  );
+  const title = titleOf(snapshot, filter);
+  const entries = newest.map(({ length }): FeedEntry => {
+    const events = details.splice(0, Math.min(length, SITES_PER_ENTRY));
+    const { commit, date, origin } = events[0]!;
+    const identity = [snapshot.repository.url, filter.subsystem, filter.path, filter.cleanup, commit, origin.commit];
+    return {
+      id: `urn:treewide:${createHash('sha256').update(JSON.stringify(identity)).digest('hex')}`,
+      title: `${length} ${length === 1 ? 'site' : 'sites'} opened: ${origin.subject}`,
+      author: origin.author,
+      updated: date,
+      link: activityLink(address, snapshot, { view: 'events', commit, origin: origin.commit }),
+      lines: [
+        `Patch ${origin.commit.slice(0, 12)}, on the mainline since ${commit.slice(0, 12)}`,
+        ...events.map(({ path, line, kind, cleanup, name }) => `${path}:${line}: ${kind} ${cleanup} (${name})`),
+        ...(length > events.length ? [`and ${length - events.length} more`] : []),
+      ],
+    };
+  });
+  return atomFeed({
+    title: `Regressions in ${title}`,
+    self: address.href,
+    link: activityLink(address, snapshot),
+    updated: (await readCommit(snapshot, snapshot.history.tipPosition)).date,
+    entries,
+  });
+}
+
+async function progressBadge(snapshot: Snapshot, filter: Query<'badge.svg'>): Promise<string> {
+  const { total } = await summary(snapshot, filter);
+  const waiting = filter.cleanup?.every((id) => notStartedIn(snapshot).includes(id));
+  return badge(filter.cleanup?.join(', ') ?? 'cleanups', waiting ? 'not started' : (total.progress ?? 'no sites'));
+}
+
+/** Each gets the address that it was asked for at. */
+export const DOCUMENTS: {
+  [Route in DocumentRoute]: (snapshot: Snapshot, filter: Query<Route>, address: URL) => Promise<string>;
+} = { 'status.txt': status, 'regressions.atom': regressions, 'badge.svg': progressBadge };

@@ -1,0 +1,97 @@
+import { EVENT_COLUMNS, HAZARD_COLUMNS, SITE_COLUMNS, SUBSYSTEM_COLUMNS } from '@treewide/reports';
+import { readEvents, readSites, resolveRevision, type Path, type Snapshot } from '@treewide/store/read/index';
+import { rankContributors } from '../answers/activity.ts';
+import { rankGroups } from '../answers/subsystems.ts';
+import { findHazards, unreadIn } from '../answers/warnings.ts';
+import { filterEvents } from '../events.ts';
+import { compareBytes } from '../grouping.ts';
+import { batchesOf } from '../paging.ts';
+import type { CsvRoute, Query } from '../schemas/routes.ts';
+import { select } from '../selection.ts';
+import { matchingFiles, resolveSiteFilter, withTriage } from '../site-search.ts';
+import { progressTable, usageTable } from './over-time.ts';
+import type { Table } from './table.ts';
+
+const ROWS_PER_QUERY = 1000;
+const TRIAGE_COLUMNS = ['story', 'verdict', 'link', 'note'];
+
+async function sitesTable(snapshot: Snapshot, filter: Query<'sites.csv'>): Promise<Table> {
+  const search = await resolveSiteFilter(snapshot, filter);
+  const files = await matchingFiles(snapshot, search);
+
+  async function* batches(): AsyncGenerator<object[]> {
+    let paths: Path[] = [];
+    let count = 0;
+    for (const [index, { file, sites }] of files.entries()) {
+      paths.push(file);
+      count += sites;
+      if (count < ROWS_PER_QUERY && index < files.length - 1) continue;
+      const rows = await readSites(snapshot, search.criteria, paths, { offset: 0, limit: null });
+      yield filter.triageColumns ? (await withTriage(snapshot, rows)).map((row) => ({ ...row, ...row.triage })) : rows;
+      paths = [];
+      count = 0;
+    }
+  }
+  return { columns: [...SITE_COLUMNS, ...(filter.triageColumns ? TRIAGE_COLUMNS : [])], batches: batches() };
+}
+
+async function subsystemsTable(snapshot: Snapshot, filter: Query<'subsystems.csv'>): Promise<Table> {
+  const { rows, tally, selection } = await rankGroups(snapshot, filter);
+  const cleanups = selection.cleanups.toSorted((left, right) => compareBytes(left.id, right.id));
+  function* batches(): Generator<object[]> {
+    for (const some of batchesOf(rows, ROWS_PER_QUERY)) {
+      yield some.flatMap(({ group, index }) =>
+        tally
+          .byCleanup(index, cleanups)
+          .filter(({ open, converted, exempt }) => open + converted + exempt > 0)
+          .map((row) => ({ ...row, subsystem: group.name, progress: row.progress?.toFixed(4) })),
+      );
+    }
+  }
+  return { columns: SUBSYSTEM_COLUMNS, batches: batches() };
+}
+
+async function eventsTable(snapshot: Snapshot, filter: Query<'events.csv'>): Promise<Table> {
+  const entries = await filterEvents(snapshot, filter);
+  async function* batches(): AsyncGenerator<object[]> {
+    for (const some of batchesOf(entries, ROWS_PER_QUERY)) {
+      yield (await readEvents(snapshot, some)).map(({ origin, ...event }) => ({
+        ...event,
+        'origin.commit': origin.commit,
+        'origin.author': origin.author,
+        'origin.date': origin.date,
+        'origin.subject': origin.subject,
+      }));
+    }
+  }
+  return { columns: EVENT_COLUMNS, batches: batches() };
+}
+
+async function contributorsTable(snapshot: Snapshot, filter: Query<'contributors.csv'>): Promise<Table> {
+  const columns = ['author', 'patches', 'converted', 'removed', 'introduced', 'regressed'];
+  return { columns, batches: [await rankContributors(snapshot, filter)] };
+}
+
+async function hazardsTable(snapshot: Snapshot, filter: Query<'hazards.csv'>): Promise<Table> {
+  const rows = (await findHazards(snapshot, filter)).matching.map((hazard) => ({
+    ...hazard,
+    related: hazard.related.map(({ path, line }) => `${path}:${line}`).join('; '),
+  }));
+  return { columns: HAZARD_COLUMNS, batches: [rows] };
+}
+
+async function coverageTable(snapshot: Snapshot, filter: Query<'coverage.csv'>): Promise<Table> {
+  const rows = await unreadIn(snapshot, await select(snapshot, filter), await resolveRevision(snapshot, filter.rev));
+  return { columns: ['path', 'line', 'subsystem', 'reason'], batches: [rows] };
+}
+
+export const TABLES: { [Route in CsvRoute]: (snapshot: Snapshot, filter: Query<Route>) => Promise<Table> } = {
+  'sites.csv': sitesTable,
+  'progress.csv': progressTable,
+  'usage.csv': usageTable,
+  'subsystems.csv': subsystemsTable,
+  'events.csv': eventsTable,
+  'contributors.csv': contributorsTable,
+  'hazards.csv': hazardsTable,
+  'coverage.csv': coverageTable,
+};

@@ -1,0 +1,48 @@
+import { idLimit, type Selection } from './selection.ts';
+
+export interface Group {
+  name: string;
+  kind: 'subsystem' | 'directory' | 'file';
+}
+
+/** Puts each selected path in exactly one group, so the groups add up to the whole. */
+export interface Grouping {
+  /** In the order of their names' bytes. */
+  groups: Group[];
+  /** An index into `groups`, by the id of a selected path. */
+  groupOf: Int32Array;
+}
+
+const SURROGATE = /[\uD800-\uDFFF]/;
+
+/** JavaScript's order of strings differs from that of their UTF-8 bytes only where there is a surrogate. */
+export function compareBytes(left: string, right: string): number {
+  if (SURROGATE.test(left) || SURROGATE.test(right)) return Buffer.compare(Buffer.from(left), Buffer.from(right));
+  return left < right ? -1 : Number(left > right);
+}
+
+/** The directory `depth` levels below the base; a file that lies higher up stands for itself. */
+function directoryOf(path: string, base: string, depth: number): string {
+  let end = base.length;
+  for (let level = 0; level < depth && end !== -1; level++) end = path.indexOf('/', end + 1);
+  return end === -1 ? path : path.slice(0, end);
+}
+
+export function groupPaths(
+  { paths, base }: Selection,
+  { by = 'subsystem', depth = 1 }: { by?: Group['kind']; depth?: number },
+): Grouping {
+  const byName = new Map<string, Group & { index: number }>();
+  const owners = paths.map(({ path, subsystem }) => {
+    const name = by === 'subsystem' ? subsystem : by === 'file' ? path : directoryOf(path, base, depth);
+    let group = byName.get(name);
+    if (!group) byName.set(name, (group = { name, kind: by !== 'subsystem' && name === path ? 'file' : by, index: 0 }));
+    return group;
+  });
+  const groups = [...byName.values()].sort((left, right) => compareBytes(left.name, right.name));
+  groups.forEach((group, index) => (group.index = index));
+
+  const groupOf = new Int32Array(idLimit(paths));
+  paths.forEach(({ id }, index) => (groupOf[id] = owners[index]!.index));
+  return { groups, groupOf };
+}

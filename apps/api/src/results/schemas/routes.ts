@@ -1,0 +1,150 @@
+// Every route that reads, by its name under /api/repositories/:id/. The dashboard takes its types from here.
+import { Type, type Static } from 'typebox';
+import * as activity from './activity.ts';
+import { csv, grouping, moment, paging, place, query, scope } from './fields.ts';
+import * as series from './series.ts';
+import * as sites from './sites.ts';
+import * as standing from './standing.ts';
+import * as warnings from './warnings.ts';
+
+export const JSON_ROUTES = {
+  history: {
+    summary: 'What is stored: the ends of the mainline, its tags and the cleanups',
+    querystring: query({}),
+    answer: standing.History,
+  },
+  summary: {
+    summary: 'Where each cleanup stands, and what changed since the last release',
+    querystring: query(standing.standingFilter),
+    answer: standing.Summary,
+  },
+  subsystems: {
+    summary: 'The same for each subsystem, directory or file',
+    querystring: query({ ...standing.groupFilter, ...paging }),
+    answer: standing.Groups,
+  },
+  next: {
+    summary: 'Files with the most open sites of high confidence that are neither triaged nor in UAPI',
+    querystring: query(standing.nextFilter),
+    answer: standing.NextWork,
+  },
+  progress: {
+    summary: 'Totals over history',
+    querystring: query({ ...scope, ...series.sampling }),
+    answer: series.Progress,
+  },
+  usage: {
+    summary: 'Calls of each allocator and helper over history',
+    querystring: query({ ...place, ...series.sampling }),
+    answer: series.Usage,
+  },
+  calls: {
+    summary: 'Where one allocator or helper is called',
+    querystring: query(series.callFilter),
+    answer: series.Calls,
+  },
+  sites: {
+    summary: 'Sites at one revision, by path, line, column and cleanup',
+    querystring: query({ ...sites.siteFilter, ...paging }),
+    answer: sites.Sites,
+  },
+  site: {
+    summary: 'One site, with its source, its story and the places to review',
+    querystring: query(sites.siteLookup),
+    answer: sites.SiteDetail,
+  },
+  triage: {
+    summary: 'The log of triage, newest first',
+    querystring: query({ ...sites.triageLogFilter, ...paging }),
+    answer: sites.TriageLog,
+  },
+  events: {
+    summary: 'Events, newest commit first and regressions first within it; or two revisions compared',
+    querystring: query({ ...activity.eventFilter, ...paging }),
+    answer: activity.Events,
+  },
+  patches: {
+    summary: 'Events counted by the patch that caused them',
+    querystring: query({ ...activity.eventFilter, ...activity.patchSorting, ...paging }),
+    answer: activity.Patches,
+  },
+  contributors: {
+    summary: 'Events counted by author',
+    querystring: query({ ...activity.eventFilter, ...activity.contributorSorting, ...paging }),
+    answer: activity.Contributors,
+  },
+  periods: {
+    summary: 'Events counted by period',
+    querystring: query(activity.periodFilter),
+    answer: activity.Periods,
+  },
+  hazards: {
+    summary: 'Likely bugs at the audited tip',
+    querystring: query({ ...warnings.hazardFilter, ...paging }),
+    answer: warnings.Hazards,
+  },
+  coverage: {
+    summary: 'Code that could not be read',
+    querystring: query({ ...place, ...moment, ...paging }),
+    answer: warnings.Coverage,
+  },
+};
+
+const triageColumns = Type.Optional(Type.Boolean({ description: 'Add the columns story, verdict, link and note.' }));
+
+export const CSV_ROUTES = {
+  'sites.csv': {
+    summary: 'Sites at one revision, in all states unless filtered',
+    querystring: query({ ...sites.siteFilter, triageColumns, ...csv }),
+  },
+  'progress.csv': {
+    summary: "Each subsystem's totals over history, oldest first",
+    querystring: query({ ...scope, ...grouping, ...series.tabling, ...csv }),
+  },
+  'usage.csv': {
+    summary: 'Calls of each allocator and helper over history, oldest first',
+    querystring: query({ ...place, ...series.tabling, ...csv }),
+  },
+  'subsystems.csv': {
+    summary: 'Totals of each subsystem, directory or file',
+    querystring: query({ ...standing.groupFilter, ...csv }),
+  },
+  'events.csv': { summary: 'Events, oldest first', querystring: query({ ...activity.eventFilter, ...csv }) },
+  'contributors.csv': {
+    summary: 'Events counted by author',
+    querystring: query({ ...activity.eventFilter, ...activity.contributorSorting, ...csv }),
+  },
+  'hazards.csv': {
+    summary: 'Likely bugs at the audited tip',
+    querystring: query({ ...warnings.hazardFilter, ...csv }),
+  },
+  'coverage.csv': { summary: 'Code that could not be read', querystring: query({ ...place, ...moment, ...csv }) },
+};
+
+export const DOCUMENT_ROUTES = {
+  'status.txt': {
+    summary: 'A status report to paste into a mail',
+    querystring: query({ ...standing.standingFilter, ...grouping }),
+    type: 'text/plain',
+  },
+  'regressions.atom': {
+    summary: 'A feed of the patches that introduced or regressed sites',
+    querystring: query(scope),
+    type: 'application/atom+xml',
+  },
+  'badge.svg': { summary: 'A progress badge', querystring: query(scope), type: 'image/svg+xml' },
+};
+
+type Routes = typeof JSON_ROUTES & typeof CSV_ROUTES & typeof DOCUMENT_ROUTES;
+
+export type JsonRoute = keyof typeof JSON_ROUTES;
+export type CsvRoute = keyof typeof CSV_ROUTES;
+export type DocumentRoute = keyof typeof DOCUMENT_ROUTES;
+export type Query<Route extends keyof Routes> = Static<Routes[Route]['querystring']>;
+export type Answer<Route extends JsonRoute> = Static<Routes[Route]['answer']>;
+export type Item<Route extends JsonRoute> = Answer<Route> extends { items: (infer One)[] } ? One : never;
+
+export type Standing = Static<typeof standing.Standing>;
+export type KindCounts = Static<typeof activity.KindCounts>;
+export type TriageRequest = Static<typeof sites.TriageRequest>;
+export type TriageDone = Static<typeof sites.TriageDone>;

@@ -1,0 +1,56 @@
+import { Type } from 'typebox';
+import { Commit, GroupKind, grouping, moment, page, paging, place, range, text } from './fields.ts';
+
+export const POINTS = 300;
+
+export const sampling = {
+  ...range,
+  points: Type.Optional(
+    Type.Integer({
+      minimum: 2,
+      maximum: 2000,
+      default: POINTS,
+      description: 'Thin a longer range to about this many commits. Its ends and its tags are kept besides.',
+    }),
+  ),
+};
+
+const series = {
+  partial: Type.Boolean({ description: 'The history is still being read, and its sites cannot be listed yet.' }),
+  commits: Type.Array(
+    Type.Object({
+      ...Commit.properties,
+      time: Type.Number({ description: 'Milliseconds since 1970: the date, moved if need be so that it rises.' }),
+      release: Type.Boolean({ description: 'It has a tag that is not a release candidate.' }),
+    }),
+  ),
+};
+const Values = Type.Array(Type.Integer(), { description: 'One for each of `commits`.' });
+
+export const Progress = Type.Object({
+  ...series,
+  cleanups: Type.Array(Type.Object({ cleanup: Type.String(), open: Values, converted: Values, exempt: Values })),
+});
+
+export const Usage = Type.Object({
+  ...series,
+  names: Type.Array(Type.Object({ name: Type.String(), calls: Values }), { description: 'Most called first.' }),
+});
+
+export const callFilter = { name: text('An allocator or helper.'), ...place, ...moment, ...grouping, ...paging };
+
+export const Calls = Type.Object({
+  rev: Commit,
+  calls: Type.Integer({ description: 'The sum over all pages.' }),
+  ...page(Type.Object({ name: Type.String(), kind: GroupKind, calls: Type.Integer() })),
+});
+
+export const tabling = {
+  ...range,
+  per: Type.Optional(
+    Type.Enum(['change', 'tag', 'month'], {
+      default: 'change',
+      description: 'A row whenever a count changes, or a full table for each tag or month, named in a last column.',
+    }),
+  ),
+};

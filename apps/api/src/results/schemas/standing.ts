@@ -1,0 +1,93 @@
+import { Type } from 'typebox';
+import { Commit, GroupKind, grouping, moment, nullable, page, paging, revision, scope, text } from './fields.ts';
+
+export const History = Type.Object({
+  start: Type.Enum(['root', 'shallow', 'since', 'tip'], {
+    description: 'Why history starts at `first`. With `tip`, the rest is still being read.',
+  }),
+  first: Commit,
+  tip: Commit,
+  release: nullable(Commit, 'What the tip is compared with: the last release before it, or else the first commit.'),
+  tags: Type.Array(Type.String(), { description: 'Newest first.' }),
+  cleanups: Type.Array(
+    Type.Object({
+      id: Type.String(),
+      title: Type.String(),
+      finds: Type.String(),
+      why: Type.String(),
+      instead: Type.String(),
+      notStarted: Type.Boolean(),
+    }),
+  ),
+  forge: nullable(
+    Type.Object({ name: Type.String(), commit: Type.String(), line: Type.String() }),
+    "Addresses on the repository's web site, with {commit}, {path} and {line} to fill in.",
+  ),
+});
+
+const standing = {
+  open: Type.Integer(),
+  converted: Type.Integer(),
+  exempt: Type.Integer(),
+  progress: nullable(Type.Number(), 'converted / (converted + open); null with no sites.'),
+  triaged: Type.Integer({ description: 'How many of the open sites have a verdict.' }),
+  openBefore: Type.Integer({ description: 'Open sites at `since`.' }),
+  opened: Type.Integer({ description: 'Sites that are open, and were not at `since`.' }),
+  closed: Type.Integer({ description: 'Sites that were open at `since`, and are not any more.' }),
+};
+export const Standing = Type.Object(standing);
+const byCleanup = Type.Array(Type.Object({ cleanup: Type.String(), ...standing }));
+
+export const standingFilter = {
+  ...scope,
+  ...moment,
+  since: revision('Compare with this revision; by default, the last release before `rev`.'),
+};
+const compared = { rev: Commit, since: nullable(Commit, 'Null if no earlier commit is stored.') };
+
+const Subsystem = Type.Object({
+  name: Type.String(),
+  kind: Type.Enum(['section', 'group', 'directory']),
+  status: nullable(Type.String()),
+  maintainers: Type.Array(Type.String()),
+  reviewers: Type.Array(Type.String()),
+  lists: Type.Array(Type.String()),
+});
+
+export const Summary = Type.Object({
+  ...compared,
+  subsystem: nullable(Subsystem, 'The subsystem that was asked for.'),
+  total: Type.Object(standing, { description: 'The cleanups that were named, or else all that are started.' }),
+  cleanups: byCleanup,
+  unread: Type.Integer({ description: 'Files and places that could not be read, and so are in no count.' }),
+});
+
+export const groupFilter = {
+  ...standingFilter,
+  ...grouping,
+  search: Type.Optional(text('Text in the name, or in the name or address of a maintainer, reviewer or list.')),
+  sort: Type.Optional(
+    Type.Enum(['name', 'open', 'untriaged', 'converted', 'progress', 'opened', 'closed'], { default: 'name' }),
+  ),
+  order: Type.Optional(Type.Enum(['asc', 'desc'], { description: 'By default, names rise and numbers fall.' })),
+};
+
+export const Groups = Type.Object({
+  ...compared,
+  ...page(
+    Type.Object({
+      name: Type.String(),
+      kind: GroupKind,
+      maintainers: Type.Array(Type.String()),
+      total: Standing,
+      cleanups: byCleanup,
+      trend: Type.Array(Type.Integer(), { description: 'Open sites at even steps in time, up to `rev`.' }),
+    }),
+  ),
+});
+
+export const nextFilter = { ...scope, ...paging };
+
+export const NextWork = Type.Object(
+  page(Type.Object({ path: Type.String(), subsystem: Type.String(), cleanup: Type.String(), sites: Type.Integer() })),
+);

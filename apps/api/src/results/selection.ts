@@ -1,0 +1,81 @@
+import { TreewideError } from '@treewide/core';
+import { notStarted } from '@treewide/history/totals';
+import type { Path, Snapshot } from '@treewide/store/read/index';
+
+export interface Scope {
+  subsystem?: string;
+  path?: string;
+  cleanup?: string[];
+  started?: boolean;
+}
+
+/** The part of a history that a request is about. Every count and every list goes through it, so they agree. */
+export interface Selection {
+  /** The file or directory asked for, with no slash at either end; empty for the whole tree. */
+  base: string;
+  /** In the order of their bytes. */
+  paths: Path[];
+  /** The chosen cleanups, each with its index in the history's list. */
+  cleanups: { id: string; index: number }[];
+  includes: (change: { pathId: number; cleanup?: number }) => boolean;
+}
+
+export function notStartedIn({ history }: Snapshot): string[] {
+  return notStarted(history.cleanups, history.tipTotals);
+}
+
+/** Headline figures cover the cleanups that are named, or else those that are started. */
+export function headline<Filter extends Scope>(scope: Filter): Filter {
+  return { ...scope, started: scope.started ?? !scope.cleanup };
+}
+
+export function normalPath(path = ''): string {
+  return path
+    .split('/')
+    .filter((part) => part !== '' && part !== '.')
+    .join('/');
+}
+
+/** Refuses a name that the history doesn't know, which would otherwise count as zero. */
+export async function checkScope({ history, ledger }: Snapshot, { subsystem, cleanup = [] }: Scope): Promise<void> {
+  const known = history.cleanups.map(({ id }) => id);
+  const unknown = cleanup.find((id) => !known.includes(id));
+  if (unknown !== undefined) {
+    throw new TreewideError('unknown-cleanup', `There is no cleanup "${unknown}"; choose from ${known.join(', ')}.`);
+  }
+  if (subsystem !== undefined && !(await ledger.subsystems()).has(subsystem)) {
+    const message = `No subsystem with a site is called "${subsystem}"; look its name up in the list of subsystems.`;
+    throw new TreewideError('unknown-subsystem', message, 404);
+  }
+}
+
+/** @param source The history to select from, if not the shown one, which still decides what is started. */
+export async function select(snapshot: Snapshot, scope: Scope, source = snapshot): Promise<Selection> {
+  await checkScope(snapshot, scope);
+  const { subsystem, cleanup, started } = scope;
+  const leftOut = started ? notStartedIn(snapshot) : [];
+  const chosen = source.history.cleanups.map(({ id }) => (cleanup?.includes(id) ?? true) && !leftOut.includes(id));
+
+  const base = normalPath(scope.path);
+  const directory = `${base}/`;
+  const all = await source.ledger.paths();
+  const paths = all.filter(
+    (file) =>
+      (subsystem === undefined || file.subsystem === subsystem) &&
+      (base === '' || file.path === base || file.path.startsWith(directory)),
+  );
+  const inScope = new Uint8Array(idLimit(paths));
+  for (const { id } of paths) inScope[id] = 1;
+
+  return {
+    base,
+    paths,
+    cleanups: source.history.cleanups.flatMap(({ id }, index) => (chosen[index] ? [{ id, index }] : [])),
+    includes: ({ pathId, cleanup: index }) => inScope[pathId] === 1 && (index === undefined || chosen[index]!),
+  };
+}
+
+/** The length of an array that is indexed by these paths' ids. */
+export function idLimit(paths: Path[]): number {
+  return paths.reduce((limit, { id }) => Math.max(limit, id + 1), 0);
+}

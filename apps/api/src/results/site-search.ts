@@ -1,0 +1,66 @@
+import type { TrackedSite } from '@treewide/history';
+import { countSites, readTriage, resolveRevision } from '@treewide/store/read/index';
+import type { Path, SiteCriteria, Snapshot } from '@treewide/store/read/index';
+import type { Item, Query } from './schemas/routes.ts';
+import { idLimit, select, type Selection } from './selection.ts';
+
+/** Up to this many files are named to the database; a wider scope is quicker to apply to what it answers. */
+const FEW_PATHS = 2000;
+
+export interface SiteSearch {
+  selection: Selection;
+  criteria: SiteCriteria;
+}
+
+export async function resolveSiteFilter(snapshot: Snapshot, filter: Query<'sites'>): Promise<SiteSearch> {
+  const selection = await select(snapshot, filter);
+  const { paths, cleanups } = selection;
+  const { state, confidence, uapi, triage, batch, search } = filter;
+  return {
+    selection,
+    criteria: {
+      position: await resolveRevision(snapshot, filter.rev),
+      pathIds: paths.length <= FEW_PATHS ? paths.map(({ id }) => id) : undefined,
+      cleanups: cleanups.map(({ id }) => id),
+      states: state,
+      confidences: confidence,
+      uapi,
+      triage,
+      batch,
+      search,
+    },
+  };
+}
+
+/**
+ * The files with matching sites, in order, and how many each has. From these, any page is a few files, which spares
+ * the database sorting every site. Totals answer the filters that they can, without a look at any site.
+ */
+export async function matchingFiles(
+  snapshot: Snapshot,
+  { selection, criteria }: SiteSearch,
+): Promise<{ file: Path; sites: number }[]> {
+  const { position, states, confidences, uapi, triage, batch, search } = criteria;
+  const counts = new Int32Array(idLimit(selection.paths));
+  if ([confidences, uapi, triage, batch, search].some((filter) => filter !== undefined)) {
+    for (const { pathId, sites } of await countSites(snapshot, criteria)) {
+      if (selection.includes({ pathId })) counts[pathId]! += sites;
+    }
+  } else {
+    const [open, converted, exempt] = (['open', 'converted', 'exempt'] as const).map((state) =>
+      Number(states?.includes(state) ?? true),
+    );
+    for (const change of await snapshot.ledger.totalChanges()) {
+      if (change.position > position) break;
+      if (!selection.includes(change)) continue;
+      counts[change.pathId]! += open! * change.open + converted! * change.converted + exempt! * change.exempt;
+    }
+  }
+  return selection.paths.filter(({ id }) => counts[id]! > 0).map((file) => ({ file, sites: counts[file.id]! }));
+}
+
+export async function withTriage(snapshot: Snapshot, sites: TrackedSite[]): Promise<Item<'sites'>[]> {
+  const stories = sites.map(({ story }) => story);
+  const triage = await readTriage(snapshot, stories);
+  return sites.map((site) => ({ ...site, triage: triage.get(site.story) ?? null }));
+}

@@ -1,0 +1,59 @@
+import { TreewideError } from '@treewide/core';
+import { isoDate } from './fragments.ts';
+import type { Snapshot } from './snapshot.ts';
+import { lastAtOrBefore } from './timeline.ts';
+
+export interface StoredCommit {
+  position: number;
+  commit: string;
+  date: string;
+  subject: string;
+  tags: string[];
+}
+
+const DAY = 86_400_000;
+
+/** The commits at these positions, in the order asked for. */
+export async function readCommits({ sql, history }: Snapshot, positions: number[]): Promise<StoredCommit[]> {
+  const rows = await sql<StoredCommit[]>`
+    select position, commit, ${isoDate(sql, 'date')} as date, subject, tags
+    from commits where history_id = ${history.id} and position = any(${positions}::int[])`;
+  const byPosition = new Map(rows.map((row) => [row.position, row]));
+  return positions.map((position) => byPosition.get(position)!);
+}
+
+export async function readCommit(snapshot: Snapshot, position: number): Promise<StoredCommit> {
+  return (await readCommits(snapshot, [position]))[0]!;
+}
+
+/**
+ * The position of a tag, a commit id or its start, or a day (the last commit by its end, or else the first commit).
+ * `HEAD`, or no revision, is the tip.
+ */
+export async function resolveRevision(snapshot: Snapshot, revision = 'HEAD'): Promise<number> {
+  const { sql, history, ledger } = snapshot;
+  if (revision === 'HEAD') return history.tipPosition;
+
+  const { tags, times } = await ledger.timeline();
+  const tagged = tags.find(({ names }) => names.includes(revision));
+  if (tagged) return tagged.position;
+
+  const day = /^\d{4}-\d\d-\d\d$/.test(revision) ? Date.parse(revision) : NaN;
+  if (!Number.isNaN(day)) return Math.max(0, lastAtOrBefore(times, day + DAY - 1));
+
+  if (/^[0-9a-f]{4,64}$/i.test(revision)) {
+    const start = revision.toLowerCase();
+    const [first, second] = await sql<{ position: number }[]>`
+      select position from commits
+      where history_id = ${history.id} and commit ~>=~ ${start} and commit ~<~ ${`${start}g`} limit 2`;
+    if (second) {
+      throw new TreewideError('ambiguous-revision', `Several commits start with ${revision}; give more of the id.`);
+    }
+    if (first) return first.position;
+  }
+  const message =
+    history.start === 'tip'
+      ? `"${revision}" is not stored yet, since only the newest commit is; ask again when the scan has finished.`
+      : `"${revision}" is not on the stored mainline; give one of its tags or commits, or a day such as 2024-06-30.`;
+  throw new TreewideError('unknown-revision', message, 404);
+}

@@ -1,0 +1,48 @@
+import type { SiteEvent } from '@treewide/history';
+import type { Fragment } from 'postgres';
+import { isoDate } from './fragments.ts';
+import type { EventEntry } from './ledger.ts';
+import type { Snapshot } from './snapshot.ts';
+
+export interface StoredEvent extends Omit<SiteEvent, 'scanId'> {
+  /** The mainline commit's date. */
+  date: string;
+}
+
+type EventRow = Omit<StoredEvent, 'origin'> & Record<'originCommit' | 'author' | 'originDate' | 'subject', string>;
+
+async function selectEvents({ sql }: Snapshot, source: Fragment, order: Fragment): Promise<StoredEvent[]> {
+  const rows = await sql<EventRow[]>`
+    select c.commit, ${isoDate(sql, 'c.date')} as date, kind, cleanup, story as site, path, line, scope, name, subsystem,
+      origin_commit as "originCommit", origin_author as author, ${isoDate(sql, 'origin_date')} as "originDate",
+      origin_subject as subject
+    from ${source},
+      lateral (select commit, date from commits where history_id = e.history_id and position = e.position limit 1) c,
+      lateral (select path, subsystem from paths where history_id = e.history_id and id = e.path_id limit 1) p
+    order by ${order}`;
+  return rows.map(({ originCommit, author, originDate, subject, ...event }) => ({
+    ...event,
+    origin: { commit: originCommit, author, date: originDate, subject },
+  }));
+}
+
+/** These events in full, in the order given. Each `limit 1` keeps the planner to the index while statistics lag a scan. */
+export async function readEvents(snapshot: Snapshot, entries: readonly EventEntry[]): Promise<StoredEvent[]> {
+  const { sql, history } = snapshot;
+  const positions = entries.map(({ position }) => position);
+  const ordinals = entries.map(({ ordinal }) => ordinal);
+  const source = sql`
+    unnest(${positions}::int[], ${ordinals}::int[]) with ordinality wanted (position, ordinal, rank),
+    lateral (
+      select * from events
+      where history_id = ${history.id} and position = wanted.position and ordinal = wanted.ordinal limit 1
+    ) e`;
+  return selectEvents(snapshot, source, sql`rank`);
+}
+
+/** All that happened to one site, oldest first. */
+export async function readStory(snapshot: Snapshot, story: string): Promise<StoredEvent[]> {
+  const { sql, history } = snapshot;
+  const source = sql`(select * from events where history_id = ${history.id} and story = ${story}) e`;
+  return selectEvents(snapshot, source, sql`e.position, e.ordinal`);
+}

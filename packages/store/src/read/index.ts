@@ -1,0 +1,10 @@
+export * from './audit.ts';
+export * from './commits.ts';
+export * from './coverage.ts';
+export * from './events.ts';
+export type { History } from './history.ts';
+export type { EventEntry, Ledger, Path, TotalChange, UsageChange } from './ledger.ts';
+export * from './sites.ts';
+export * from './snapshot.ts';
+export { lastAtOrBefore, type Timeline } from './timeline.ts';
+export * from './triage.ts';

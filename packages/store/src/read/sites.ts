@@ -1,0 +1,119 @@
+import type { Confidence, State } from '@treewide/analyzer';
+import type { TrackedSite } from '@treewide/history';
+import type { Fragment } from 'postgres';
+import { holdsAt } from './fragments.ts';
+import type { Path } from './ledger.ts';
+import type { Snapshot } from './snapshot.ts';
+
+export type Verdict = 'false-positive' | 'wont-fix' | 'patch-sent';
+
+export interface SiteCriteria {
+  position: number;
+  pathIds?: number[];
+  cleanups?: string[];
+  states?: State[];
+  confidences?: Confidence[];
+  uapi?: boolean;
+  triage?: Verdict | 'any' | 'none';
+  /** Only the sites of one triage action. */
+  batch?: string;
+  stories?: string[];
+  /** Text in the path, scope, name or snippet. */
+  search?: string;
+}
+
+export interface SiteCount {
+  pathId: number;
+  cleanup: string;
+  sites: number;
+}
+
+export interface SiteVersion extends TrackedSite {
+  pathId: number;
+  /** The last position at which the site stood like this. */
+  lastPosition: number;
+}
+
+/** The `where` clause for `site_versions`. */
+export function matchSites({ sql, history, repository }: Snapshot, criteria: SiteCriteria): Fragment {
+  const { position, pathIds, cleanups, states, confidences, uapi, triage, batch, stories, search } = criteria;
+  const verdict = triage === 'any' || triage === 'none' ? sql`verdict is not null` : sql`verdict = ${triage ?? null}`;
+  const pattern = `%${search?.replace(/[\\%_]/g, '\\$&')}%`;
+  const conditions = [
+    pathIds && sql`path_id = any(${pathIds}::int[])`,
+    cleanups && sql`cleanup = any(${cleanups}::text[])`,
+    states && sql`state = any(${states}::text[])`,
+    confidences && sql`confidence = any(${confidences}::text[])`,
+    stories && sql`story in (select unnest(${stories}::text[]))`,
+    uapi !== undefined && sql`uapi = ${uapi}`,
+    triage &&
+      sql`story ${triage === 'none' ? sql`not in` : sql`in`}
+        (select story from triage where repository_id = ${repository.id} and ${verdict})`,
+    batch &&
+      sql`story in (select story from triage_entries where repository_id = ${repository.id} and batch = ${batch})`,
+    search &&
+      sql`((scope || ' ' || name || ' ' || snippet) collate "C" ilike ${pattern}
+        or path_id in (select id from paths where history_id = ${history.id} and path ilike ${pattern}))`,
+  ];
+  return conditions.reduce<Fragment>(
+    (all, condition) => (condition ? sql`${all} and ${condition}` : all),
+    sql`history_id = ${history.id} and ${holdsAt(sql, position)}`,
+  );
+}
+
+export async function countSites(snapshot: Snapshot, criteria: SiteCriteria): Promise<SiteCount[]> {
+  return snapshot.sql<SiteCount[]>`
+    select path_id as "pathId", cleanup, count(*)::int as sites
+    from site_versions where ${matchSites(snapshot, criteria)} group by path_id, cleanup`;
+}
+
+function siteColumns({ sql }: Snapshot): Fragment {
+  return sql`v.id, story, cleanup, rule, state, line, "column", scope, name, uapi, confidence, reason, suggestion, snippet,
+    path_id as "pathId"`;
+}
+
+/** The sites in these files: by file in the order given, then by line, column and cleanup. */
+export async function readSites(
+  snapshot: Snapshot,
+  criteria: SiteCriteria,
+  paths: Path[],
+  { offset, limit }: { offset: number; limit: number | null },
+): Promise<TrackedSite[]> {
+  const pathIds = paths.map(({ id }) => id);
+  const byId = new Map(paths.map((path) => [path.id, path]));
+  const rows = await snapshot.sql<Omit<SiteVersion, 'path' | 'subsystem' | 'lastPosition'>[]>`
+    select ${siteColumns(snapshot)} from site_versions v where ${matchSites(snapshot, { ...criteria, pathIds })}
+    order by array_position(${pathIds}::int[], path_id), line, "column", cleanup collate "C", id
+    offset ${offset} limit ${limit}`;
+  return rows.map((row) => {
+    const { path, subsystem } = byId.get(row.pathId)!;
+    return Object.assign(row, { path, subsystem });
+  });
+}
+
+/** The site with this story, or else this id: as it stood at a position, or when it was last seen before that. */
+export async function readSite(snapshot: Snapshot, key: string, position: number): Promise<SiteVersion | undefined> {
+  const { sql, history } = snapshot;
+  for (const column of ['v.story', 'v.id']) {
+    const [site] = await sql<SiteVersion[]>`
+      select ${siteColumns(snapshot)}, path, subsystem,
+        coalesce(to_position - 1, ${history.tipPosition}) as "lastPosition"
+      from site_versions v join paths p on p.history_id = v.history_id and p.id = v.path_id
+      where v.history_id = ${history.id} and ${sql(column)} = ${key} and from_position <= ${position}
+      order by from_position desc limit 1`;
+    if (site) return site;
+  }
+  return undefined;
+}
+
+/** The stored lines around a line of a file at the tip. */
+export async function readExcerpt(
+  { sql, history }: Snapshot,
+  pathId: number,
+  line: number,
+): Promise<{ line: number; text: string } | undefined> {
+  const [excerpt] = await sql<{ ranges: string }[]>`
+    select ranges from excerpts where history_id = ${history.id} and path_id = ${pathId}`;
+  const ranges = JSON.parse(excerpt?.ranges ?? '[]') as { line: number; text: string }[];
+  return ranges.find((range) => range.line <= line && line < range.line + range.text.split('\n').length);
+}

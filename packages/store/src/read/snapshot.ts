@@ -1,0 +1,62 @@
+import { TreewideError, hideCredentials } from '@treewide/core';
+import type { ISql, Sql } from 'postgres';
+import { readHistories, type History } from './history.ts';
+import { Ledger, createLedgerCache } from './ledger.ts';
+
+/** One history of a repository, unchanging for as long as a request takes. */
+export interface Snapshot {
+  sql: ISql;
+  /** The URL has no credentials. */
+  repository: { id: number; name: string; url: string; ref: string };
+  history: History;
+  ledger: Ledger;
+  /** While the tip alone is shown: the whole history, as far as it is built. */
+  building: Snapshot | null;
+}
+
+export class Reader {
+  private readonly cache = createLedgerCache();
+
+  constructor(private readonly sql: Sql) {}
+
+  /** Runs `work` on the repository's shown history. */
+  async read<Result>(repositoryId: number, work: (snapshot: Snapshot) => Promise<Result>): Promise<Result> {
+    const { result } = await this.sql.begin('isolation level repeatable read read only', async (sql) => ({
+      result: await work(await this.open(sql, repositoryId)),
+    }));
+    return result;
+  }
+
+  /** Like `read`, for work that writes triage. The worker waits for it, so no story changes under it. */
+  async change<Result>(repositoryId: number, work: (snapshot: Snapshot) => Promise<Result>): Promise<Result> {
+    const { result } = await this.sql.begin(async (sql) => {
+      await sql`select from repositories where id = ${repositoryId} for key share`;
+      await sql`select from histories where repository_id = ${repositoryId} and shown for share`;
+      return { result: await work(await this.open(sql, repositoryId)) };
+    });
+    return result;
+  }
+
+  private async open(sql: ISql, id: number): Promise<Snapshot> {
+    const [stored] = await sql<Snapshot['repository'][]>`select id, name, url, ref from repositories where id = ${id}`;
+    if (!stored) {
+      throw new TreewideError('unknown-repository', `There is no repository ${id}; see /api/repositories.`, 404);
+    }
+    const repository = { ...stored, url: hideCredentials(stored.url) };
+    const histories = await readHistories(sql, id);
+    const shown = histories.find((history) => history.shown);
+    if (!shown) {
+      const message = `${repository.name} has no results yet; ask again when a scan has read its newest commit.`;
+      throw new TreewideError('no-results', message, 409);
+    }
+    const whole = histories.find((history) => history.start !== 'tip' && history.rulesKey === shown.rulesKey);
+    const snapshotOf = (history: History, building: Snapshot | null): Snapshot => ({
+      sql,
+      repository,
+      history,
+      ledger: new Ledger(sql, history, this.cache),
+      building,
+    });
+    return snapshotOf(shown, shown.start === 'tip' && whole ? snapshotOf(whole, null) : null);
+  }
+}

@@ -1,0 +1,50 @@
+import type { ISql } from 'postgres';
+
+export interface Timeline {
+  /** Milliseconds by position. They always rise, so a chart can be drawn over time and still follow the mainline. */
+  times: number[];
+  /** Oldest first. */
+  tags: { position: number; names: string[] }[];
+}
+
+/** The index of the last of these rising values that is at most `limit`, or -1. */
+export function lastAtOrBefore(values: readonly number[], limit: number): number {
+  let low = 0;
+  let high = values.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (values[middle]! <= limit) low = middle + 1;
+    else high = middle;
+  }
+  return low - 1;
+}
+
+/**
+ * Keeps the longest run of dates that are in order, and puts every other commit just after its parent.
+ * A running maximum would let one commit from a wrong clock flatten all that follows it.
+ */
+export function risingTimes(dates: readonly number[]): number[] {
+  const endDates: number[] = [];
+  const endIndexes: number[] = [];
+  const previous = dates.map((date, index) => {
+    const length = lastAtOrBefore(endDates, date) + 1;
+    endDates[length] = date;
+    endIndexes[length] = index;
+    return endIndexes[length - 1] ?? -1;
+  });
+  const kept = new Uint8Array(dates.length);
+  for (let index = endIndexes.at(-1) ?? -1; index >= 0; index = previous[index]!) kept[index] = 1;
+
+  let time = dates[kept.indexOf(1)]! - 1;
+  return dates.map((date, index) => (time = Math.max(time + 1, kept[index] ? date : time)));
+}
+
+export async function readTimeline(sql: ISql, historyId: number, tipPosition: number): Promise<Timeline> {
+  const stored = sql`from commits where history_id = ${historyId} and position <= ${tipPosition}`;
+  const [dates, tags] = await sql.batch([
+    sql<[{ times: number[] }]>`
+      select to_json(array_agg((date_part('epoch', date) * 1000)::bigint order by position)) as times ${stored}`,
+    sql<Timeline['tags']>`select position, tags as names ${stored} and tags <> '{}' order by position`,
+  ]);
+  return { times: risingTimes(dates[0].times), tags };
+}
