@@ -1,0 +1,58 @@
+// A page's address holds all of its state. Filters have the same names there as in the API.
+import type { Query } from '@treewide/api/results/schemas/routes';
+
+export type Parameters = Record<string, string | number | boolean | readonly string[] | null | undefined>;
+
+export type PageParameters = Query<'sites'> &
+  Query<'events'> &
+  Pick<Query<'subsystems'>, 'by' | 'since' | 'order'> &
+  Pick<Query<'periods'>, 'per'> & {
+    repo?: string;
+    site?: string;
+    check?: string;
+    name?: string;
+    sort?: string;
+    view?: string;
+    measure?: string;
+    compare?: string[];
+  };
+
+export type Place = Pick<PageParameters, 'subsystem' | 'path'>;
+export type Scope = Pick<PageParameters, 'subsystem' | 'path' | 'cleanup' | 'started'>;
+
+const LISTS = ['cleanup', 'state', 'confidence', 'kind', 'compare'];
+const FLAGS = ['started', 'uapi', 'net', 'baseline'];
+
+export function toSearch(parameters: Parameters): string {
+  const pairs = Object.entries(parameters).flatMap(([name, value]) =>
+    [value ?? []].flat().flatMap((one) => (one === '' ? [] : [[name, String(one)]])),
+  );
+  // A slash is allowed in a query, and paths are easier to read with it.
+  return pairs.length === 0 ? '' : `?${new URLSearchParams(pairs).toString().replaceAll('%2F', '/')}`;
+}
+
+/** Values aren't checked here: the API does that, and its message is shown. */
+export function fromSearch(search: URLSearchParams): PageParameters {
+  const entries = [...search].filter(([, value]) => value !== '');
+  return Object.fromEntries(
+    entries.map(([name, value]) => {
+      if (LISTS.includes(name)) return [name, search.getAll(name)];
+      if (FLAGS.includes(name)) return [name, value === 'true'];
+      return [name, name === 'offset' ? Number(value) : value];
+    }),
+  );
+}
+
+export function placeOf({ subsystem, path }: PageParameters): Place {
+  return { subsystem, path };
+}
+
+/** Unless the address says otherwise, a page leaves out the cleanups that are not started. */
+export function scopeOf({ subsystem, path, cleanup, started }: PageParameters): Scope {
+  return { subsystem, path, cleanup, started: cleanup ? undefined : (started ?? true) };
+}
+
+/** Narrows a scope to one of its subsystems, directories or files. */
+export function within<Wider extends Place>(scope: Wider, { name, kind }: { name: string; kind: string }): Wider {
+  return { ...scope, [kind === 'subsystem' ? 'subsystem' : 'path']: name };
+}

@@ -1,0 +1,3 @@
+export { Hazards as default } from '../../../views/hazards.tsx';
+
+export const metadata = { title: 'Hazards' };

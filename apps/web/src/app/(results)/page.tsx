@@ -1,0 +1,3 @@
+export { Overview as default } from '../../views/overview/overview.tsx';
+
+export const metadata = { title: 'Overview' };

@@ -1,0 +1,3 @@
+export { Sites as default } from '../../../views/sites/sites.tsx';
+
+export const metadata = { title: 'Sites' };

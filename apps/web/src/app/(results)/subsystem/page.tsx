@@ -1,0 +1,3 @@
+export { OneSubsystem as default } from '../../../views/subsystems/subsystem.tsx';
+
+export const metadata = { title: 'Subsystem' };

@@ -1,0 +1,3 @@
+export { Subsystems as default } from '../../../views/subsystems/subsystems.tsx';
+
+export const metadata = { title: 'Subsystems' };

@@ -1,0 +1,3 @@
+export { Usage as default } from '../../../views/usage.tsx';
+
+export const metadata = { title: 'Usage' };

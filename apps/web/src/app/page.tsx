@@ -1,5 +1,0 @@
-import type { ReactNode } from 'react';
-
-export default function Overview(): ReactNode {
-  return <h1>Treewide</h1>;
-}

@@ -1,0 +1,70 @@
+import type { Answer } from '@treewide/api/results/schemas/routes';
+import { useCallback, type ReactNode } from 'react';
+import { useGoTo } from '../address/links.tsx';
+import type { Scope } from '../address/parameters.ts';
+import { number, shortId } from '../parts/wording.ts';
+import { Chart, Legend, type Canvas } from './chart.tsx';
+import { GRID, axis, tooltip } from './style.ts';
+
+/** What opens sites goes up, and what closes them down. Each kind's colour has its name. */
+const KINDS = [
+  { name: 'introduced', sign: 1 },
+  { name: 'regressed', sign: 1 },
+  { name: 'converted', sign: -1 },
+  { name: 'removed', sign: -1 },
+] as const;
+
+export function PeriodChart({ periods, scope }: Pick<Answer<'periods'>, 'periods'> & { scope: Scope }): ReactNode {
+  const goTo = useGoTo();
+  const draw = useCallback(
+    (canvas: Canvas) => ({
+      grid: { ...GRID, top: 10 },
+      xAxis: {
+        type: 'category',
+        data: periods.map(({ label }) => label),
+        ...axis(canvas, 'x', { interval: Math.ceil(periods.length / (canvas.width / 95)) - 1 }),
+      },
+      yAxis: {
+        type: 'value',
+        minInterval: 1,
+        splitNumber: 4,
+        ...axis(canvas, 'y', { formatter: (value: number) => number(Math.abs(value)) }),
+      },
+      tooltip: tooltip(canvas, 'axis', ([hovered]: { dataIndex: number }[]) => {
+        const period = periods[hovered!.dataIndex]!;
+        return {
+          title: period.label,
+          rows: KINDS.map(({ name }) => ({ name, colour: name, value: number(period[name]) })),
+        };
+      }),
+      series: KINDS.map(({ name, sign }) => ({
+        type: 'bar',
+        stack: 'events',
+        barMaxWidth: 28,
+        color: canvas.colour(name),
+        data: periods.map((period) => sign * period[name] || null),
+      })),
+    }),
+    [periods],
+  );
+  function open({ seriesIndex = 0, dataIndex }: { seriesIndex?: number; dataIndex: number }): void {
+    const { from, to } = periods[dataIndex]!;
+    goTo({
+      page: 'activity',
+      view: 'events',
+      ...scope,
+      from: shortId(from),
+      to: shortId(to),
+      kind: [KINDS[seriesIndex]!.name],
+    });
+  }
+  return (
+    <>
+      <Chart label="Sites opened and closed in each period" height={190} draw={draw} onPickItem={open} />
+      <div className="caption">
+        <Legend entries={KINDS.map(({ name }) => ({ name, colour: name }))} />
+        <span className="with-mouse">Click a bar for its events.</span>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,165 @@
+// Controls that each read and write a parameter of the address.
+import { useEffect, useId, useState, type ReactNode } from 'react';
+import type { PageParameters, Parameters } from '../address/parameters.ts';
+import { useAddress } from '../address/use-address.ts';
+
+type Name = keyof PageParameters;
+/** Values and their labels. The empty value leaves the parameter out. */
+type Options = [value: string, label: string][];
+
+const TYPING_PAUSE_MS = 250;
+
+export function Filters({ children }: { children: ReactNode }): ReactNode {
+  return (
+    <div className="filters" role="search" aria-label="Filters">
+      {children}
+    </div>
+  );
+}
+
+export function Select({
+  label,
+  value,
+  options,
+  onChange,
+}: {
+  label: string;
+  value: string;
+  options: Options;
+  onChange: (value: string) => void;
+}): ReactNode {
+  const id = useId();
+  // An address can hold what the list doesn't offer, and the control must not claim otherwise.
+  const all: Options = options.some(([one]) => one === value)
+    ? options
+    : [...options, [value, value.replaceAll(',', ', ')]];
+  return (
+    <div className="control">
+      <label htmlFor={id}>{label}</label>
+      <select id={id} value={value} onChange={(event) => onChange(event.target.value)}>
+        {all.map(([one, text]) => (
+          <option key={one} value={one}>
+            {text}
+          </option>
+        ))}
+      </select>
+    </div>
+  );
+}
+
+/** A value with commas stands for several. */
+export function SelectFilter({ name, label, options }: { name: Name; label: string; options: Options }): ReactNode {
+  const { parameters, change } = useAddress();
+  const value = String(parameters[name] ?? '');
+  return <Select label={label} value={value} options={options} onChange={(to) => change({ [name]: to.split(',') })} />;
+}
+
+export function Segments({
+  label,
+  options,
+  value,
+  changesFor,
+}: {
+  label: string;
+  options: Options;
+  value: string;
+  changesFor: (value: string) => Parameters;
+}): ReactNode {
+  const { change } = useAddress();
+  return (
+    <div className="segments" role="group" aria-label={label}>
+      {options.map(([one, text]) => (
+        <button key={one} aria-pressed={one === value} onClick={() => change(changesFor(one))}>
+          {text}
+        </button>
+      ))}
+    </div>
+  );
+}
+
+/** What is being typed into a field, which starts anew whenever the address changes that field. */
+export function useDraft(name: Name): { draft: string; setDraft: (text: string) => void; value: string } {
+  const value = String(useAddress().parameters[name] ?? '');
+  const [state, setState] = useState({ value, draft: value });
+  if (state.value !== value) setState({ value, draft: value });
+  return { draft: state.draft, setDraft: (draft) => setState({ value, draft }), value };
+}
+
+interface TextFilterProps {
+  name: Name;
+  label: string;
+  placeholder?: string;
+  suggestions?: string[];
+  onDraft?: (text: string) => void;
+  narrow?: boolean;
+}
+
+/** For a value that must be whole: it applies on Enter, on leaving the field, and on picking a suggestion. */
+export function TextFilter({ name, label, placeholder, suggestions, onDraft, narrow }: TextFilterProps): ReactNode {
+  const { change } = useAddress();
+  const { draft, setDraft, value } = useDraft(name);
+  const id = useId();
+  const apply = (text: string): void => void (text.trim() !== value && change({ [name]: text.trim() }));
+  return (
+    <div className={`control ${narrow ? 'narrow' : ''}`}>
+      <label htmlFor={id}>{label}</label>
+      <input
+        id={id}
+        list={`${id}list`}
+        value={draft}
+        placeholder={placeholder}
+        spellCheck={false}
+        autoComplete="off"
+        onFocus={() => onDraft?.(draft)}
+        onChange={({ target, nativeEvent }) => {
+          setDraft(target.value);
+          onDraft?.(target.value);
+          const { inputType = 'insertReplacementText' } = nativeEvent as Partial<InputEvent>;
+          if (inputType === 'insertReplacementText') apply(target.value);
+        }}
+        onBlur={() => apply(draft)}
+        onKeyDown={({ key }) => key === 'Enter' && apply(draft)}
+      />
+      <datalist id={`${id}list`}>
+        {suggestions?.map((suggestion) => (
+          <option key={suggestion} value={suggestion} />
+        ))}
+      </datalist>
+    </div>
+  );
+}
+
+/** Applies as one types. */
+export function SearchFilter({ placeholder }: { placeholder: string }): ReactNode {
+  const { change } = useAddress();
+  const { draft, setDraft, value } = useDraft('search');
+  const id = useId();
+  useEffect(() => {
+    if (draft === value) return;
+    const timer = setTimeout(() => change({ search: draft }, { replace: value !== '' }), TYPING_PAUSE_MS);
+    return () => clearTimeout(timer);
+  }, [draft, value, change]);
+  return (
+    <div className="control roomy">
+      <label htmlFor={id}>Search</label>
+      <input
+        id={id}
+        type="search"
+        value={draft}
+        placeholder={placeholder}
+        onChange={({ target }) => setDraft(target.value)}
+      />
+    </div>
+  );
+}
+
+/** A filter that a link set and no control offers. It shows, and can be taken off. */
+export function Chip({ name, children }: { name: Name; children: ReactNode }): ReactNode {
+  const { parameters, change } = useAddress();
+  if (parameters[name] === undefined) return null;
+  return (
+    <button className="chip" title="Remove this filter" onClick={() => change({ [name]: null })}>
+      {children}
+    </button>
+  );
+}

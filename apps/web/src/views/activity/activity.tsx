@@ -1,0 +1,135 @@
+'use client';
+
+import type { Query } from '@treewide/api/results/schemas/routes';
+import type { ReactNode } from 'react';
+import { scopeOf } from '../../address/parameters.ts';
+import { useAddress } from '../../address/use-address.ts';
+import { useTracked } from '../../api/results.ts';
+import { Chip, Filters, Segments, SelectFilter } from '../../filters/controls.tsx';
+import { CleanupFilter, PlaceFilters, RevisionFilter } from '../../filters/scope.tsx';
+import { Empty, PageHeading } from '../../parts/panel.tsx';
+import { CsvButton } from '../../parts/references.tsx';
+import { person, revisionName, shortId } from '../../parts/wording.ts';
+import { Compare } from './compare.tsx';
+import { Contributors } from './contributors.tsx';
+import { Events } from './events.tsx';
+import { Patches } from './patches.tsx';
+
+const LISTS = { patches: Patches, events: Events, contributors: Contributors };
+
+function ActivityFilters({ filter, view }: { filter: Query<'events'>; view: string }): ReactNode {
+  const { change } = useAddress();
+  const first = revisionName(useTracked().history.first);
+  return (
+    <Filters>
+      {filter.commit === undefined && (
+        <>
+          <RevisionFilter name="from" label="After" placeholder={filter.from ?? first} />
+          <RevisionFilter name="to" label="Up to" placeholder="Tip" />
+          <button
+            disabled={(filter.from ?? first) === first && !filter.to}
+            onClick={() => change({ from: first, to: null })}
+          >
+            All history
+          </button>
+        </>
+      )}
+      <CleanupFilter />
+      <SelectFilter
+        name="kind"
+        label="Event"
+        options={[
+          ['', 'Any'],
+          ['regressed,introduced', 'Opened'],
+          ['regressed', 'Regressed'],
+          ['introduced', 'Introduced'],
+          ['converted,removed', 'Closed'],
+          ['converted', 'Converted'],
+          ['removed', 'Removed'],
+        ]}
+      />
+      <PlaceFilters />
+      {view === 'patches' && (
+        <SelectFilter
+          name="sort"
+          label="Order"
+          options={[
+            ['', 'Regressions first'],
+            ['newest', 'Newest first'],
+          ]}
+        />
+      )}
+      <Chip name="commit">Commit {filter.commit && shortId(filter.commit)}</Chip>
+      <Chip name="origin">Patch {filter.origin && shortId(filter.origin)}</Chip>
+      <Chip name="author">By {filter.author && person(filter.author).name}</Chip>
+      {view !== 'compare' && <Chip name="net">Only lasting changes</Chip>}
+    </Filters>
+  );
+}
+
+export function Activity(): ReactNode {
+  const { parameters } = useAddress();
+  const { release, start, first } = useTracked().history;
+  const { view = 'patches', to, commit, kind, origin, author } = parameters;
+  const from = parameters.from ?? (release && !to && !commit ? revisionName(release) : undefined);
+  const filter = {
+    ...scopeOf(parameters),
+    from,
+    to,
+    commit,
+    kind,
+    origin,
+    author,
+    net: view === 'compare' || parameters.net,
+  };
+  const List = Object.hasOwn(LISTS, view) ? LISTS[view as keyof typeof LISTS] : Patches;
+
+  if (!release) {
+    return (
+      <>
+        <PageHeading title="Activity" />
+        <Empty>
+          {start === 'tip'
+            ? 'Activity shows once a scan has read the history.'
+            : 'Only one commit is stored. Activity shows after the next.'}
+        </Empty>
+      </>
+    );
+  }
+  return (
+    <>
+      <PageHeading
+        title="Activity"
+        hint="What each patch did to the sites. A patch inside a merged branch is credited to its own author."
+        actions={
+          <>
+            <Segments
+              label="View"
+              value={view}
+              options={[
+                ['patches', 'Patches'],
+                ['events', 'Events'],
+                ['contributors', 'Contributors'],
+                ['compare', 'Compare'],
+              ]}
+              changesFor={(next) => ({
+                view: next,
+                sort: null,
+                ...(next === 'compare' && { commit: null, origin: null, author: null }),
+              })}
+            />
+            <CsvButton route={view === 'contributors' ? 'contributors.csv' : 'events.csv'} query={filter} />
+          </>
+        }
+      />
+      <ActivityFilters filter={filter} view={view} />
+      {view === 'compare' ? (
+        <Compare filter={{ ...filter, from: from ?? revisionName(first) }} />
+      ) : (
+        <div className="panel">
+          <List filter={filter} />
+        </div>
+      )}
+    </>
+  );
+}

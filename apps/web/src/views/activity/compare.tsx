@@ -1,0 +1,75 @@
+import type { Answer, Query } from '@treewide/api/results/schemas/routes';
+import type { ReactNode } from 'react';
+import type { Scope } from '../../address/parameters.ts';
+import { useAnswer } from '../../api/results.ts';
+import { ChangeCount, Count, StateCount } from '../../parts/figures.tsx';
+import { Loaded, Panel } from '../../parts/panel.tsx';
+import { Table, type Column } from '../../parts/table.tsx';
+import { number, revisionName } from '../../parts/wording.ts';
+import { Events } from './events.tsx';
+
+type Row = Answer<'summary'>['cleanups'][number];
+
+/** A rename is no event, so sites can enter or leave a part of the tree without one. */
+const movedIn = ({ open, openBefore, opened, closed }: Row): number => open - openBefore - opened + closed;
+
+function Totals({ summary, scope }: { summary: Answer<'summary'>; scope: Scope }): ReactNode {
+  const since = revisionName(summary.since ?? summary.rev);
+  const rev = revisionName(summary.rev);
+  const scopeOf = ({ cleanup }: Row): Scope & { rev: string } => ({ ...scope, cleanup: [cleanup], rev });
+  const change = (direction: 'opened' | 'closed', header: string): Column<Row> => ({
+    header,
+    className: 'number',
+    cell: (row) => <ChangeCount standing={row} scope={scopeOf(row)} since={since} direction={direction} />,
+  });
+  return (
+    <Panel title={`From ${since} to ${rev}`}>
+      <Table
+        label="Open sites at both revisions"
+        rows={summary.cleanups}
+        columns={[
+          { header: 'Cleanup', className: 'wide', cell: ({ cleanup }) => <strong>{cleanup}</strong> },
+          {
+            header: `Open at ${since}`,
+            className: 'number',
+            cell: (row) => (
+              <Count value={row.openBefore} to={{ page: 'sites', ...scopeOf(row), rev: since, state: ['open'] }} />
+            ),
+          },
+          change('opened', 'Opened'),
+          change('closed', 'Closed'),
+          summary.cleanups.some(movedIn) && {
+            header: 'Moved in or out',
+            hint: 'Open sites that a rename took into this part of the tree, less those it took out',
+            className: 'number',
+            cell: (row) => `${movedIn(row) > 0 ? '+' : ''}${number(movedIn(row)).replace('-', '−')}`,
+          },
+          {
+            header: `Open at ${rev}`,
+            className: 'number',
+            cell: (row) => <StateCount standing={row} scope={scopeOf(row)} state="open" />,
+          },
+        ]}
+      />
+    </Panel>
+  );
+}
+
+export function Compare({ filter }: { filter: Query<'events'> }): ReactNode {
+  const { subsystem, path, cleanup, started, from, to } = filter;
+  const scope = { subsystem, path, cleanup, started };
+  const summary = useAnswer('summary', { ...scope, since: from, rev: to });
+  return (
+    <>
+      <Loaded query={summary}>{(answer) => <Totals summary={answer} scope={scope} />}</Loaded>
+      {!summary.error && (
+        <Panel
+          title="Sites that differ"
+          hint="Each with the last patch that changed it. What came and went in between is left out."
+        >
+          <Events filter={filter} noun="site" />
+        </Panel>
+      )}
+    </>
+  );
+}

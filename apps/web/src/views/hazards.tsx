@@ -1,0 +1,97 @@
+'use client';
+
+import type { Answer } from '@treewide/api/results/schemas/routes';
+import type { ReactNode } from 'react';
+import { placeOf } from '../address/parameters.ts';
+import { useAddress } from '../address/use-address.ts';
+import { useAnswer } from '../api/results.ts';
+import { Filters, SelectFilter } from '../filters/controls.tsx';
+import { PlaceFilters } from '../filters/scope.tsx';
+import { Empty, Loaded, PageHeading } from '../parts/panel.tsx';
+import { CodeLink, CommitId, CsvButton, SubsystemLink } from '../parts/references.tsx';
+import { AddressPager, Table } from '../parts/table.tsx';
+import { number } from '../parts/wording.ts';
+
+function HazardList({ hazards: { commit, items, total } }: { hazards: Answer<'hazards'> }): ReactNode {
+  if (commit === null) return <Empty>The tip has not been audited yet. That is the last step of each scan.</Empty>;
+  if (total === 0) return <Empty>The audit found no hazard here.</Empty>;
+  return (
+    <>
+      <Table
+        label="Hazards"
+        rows={items}
+        columns={[
+          {
+            header: 'Place',
+            className: 'place',
+            cell: ({ path, line, subsystem }) => (
+              <>
+                <CodeLink commit={commit} path={path} line={line} />
+                <small>
+                  <SubsystemLink name={subsystem} />
+                </small>
+              </>
+            ),
+          },
+          { header: 'Check', cell: ({ check }) => check },
+          {
+            header: 'What looks wrong',
+            className: 'prose',
+            cell: ({ message, related }) => (
+              <>
+                {message}
+                {related.map((place, index) => (
+                  <small key={index}>
+                    See <CodeLink commit={commit} {...place} />
+                  </small>
+                ))}
+              </>
+            ),
+          },
+        ]}
+      />
+      <AddressPager total={total} noun="hazard" />
+    </>
+  );
+}
+
+export function Hazards(): ReactNode {
+  const { parameters } = useAddress();
+  const filter = { ...placeOf(parameters), check: parameters.check };
+  const hazards = useAnswer('hazards', { ...filter, offset: parameters.offset });
+  const { commit, checks = [] } = hazards.data ?? {};
+  return (
+    <>
+      <PageHeading
+        title="Hazards"
+        hint={
+          <>
+            Likely bugs, found across files
+            {commit && (
+              <>
+                {' '}
+                at <CommitId commit={commit} />
+              </>
+            )}
+            . They are no part of progress.
+          </>
+        }
+        actions={<CsvButton route="hazards.csv" query={filter} />}
+      />
+      <Filters>
+        <SelectFilter
+          name="check"
+          label="Check"
+          options={[
+            ['', 'Any'],
+            ...checks.map(({ check, hazards }): [string, string] => [check, `${check} (${number(hazards)})`]),
+          ]}
+        />
+        <PlaceFilters />
+      </Filters>
+      <div className="panel">
+        <Loaded query={hazards}>{(answer) => <HazardList hazards={answer} />}</Loaded>
+      </div>
+    </>
+  );
+}

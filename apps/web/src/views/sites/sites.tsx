@@ -1,0 +1,160 @@
+'use client';
+
+import type { Answer, Query, TriageDone } from '@treewide/api/results/schemas/routes';
+import { useState, type ReactNode } from 'react';
+import { scopeOf, toSearch } from '../../address/parameters.ts';
+import { useAddress } from '../../address/use-address.ts';
+import { useAnswer } from '../../api/results.ts';
+import { useCanChange } from '../../api/service.ts';
+import { Chip, Filters, SearchFilter, SelectFilter } from '../../filters/controls.tsx';
+import { CleanupFilter, PlaceFilters, RevisionFilter } from '../../filters/scope.tsx';
+import { Dialog } from '../../parts/dialog.tsx';
+import { Empty, Loaded, Notice, PageHeading } from '../../parts/panel.tsx';
+import { CsvButton } from '../../parts/references.tsx';
+import { AddressPager } from '../../parts/table.tsx';
+import { VERDICTS, counted, day, number, revisionName } from '../../parts/wording.ts';
+import { SiteTable } from './site-table.tsx';
+import { TriageForm } from './triage-form.tsx';
+import { UndoButton } from './triage-log.tsx';
+
+function SiteFilters(): ReactNode {
+  return (
+    <Filters>
+      <SearchFilter placeholder="Path, function or code" />
+      <CleanupFilter />
+      <SelectFilter
+        name="state"
+        label="State"
+        options={[
+          ['', 'Any'],
+          ['open', 'Open'],
+          ['converted', 'Converted'],
+          ['exempt', 'Exempt'],
+        ]}
+      />
+      <PlaceFilters />
+      <SelectFilter
+        name="confidence"
+        label="Confidence"
+        options={[
+          ['', 'Any'],
+          ['high', 'High'],
+          ['medium', 'Medium'],
+          ['low', 'Low'],
+        ]}
+      />
+      <SelectFilter
+        name="uapi"
+        label="UAPI"
+        options={[
+          ['', 'Any'],
+          ['true', 'Only'],
+          ['false', 'Not'],
+        ]}
+      />
+      <SelectFilter
+        name="triage"
+        label="Triage"
+        options={[['', 'Any'], ['none', 'Not triaged'], ['any', 'Triaged'], ...Object.entries(VERDICTS)]}
+      />
+      <RevisionFilter name="rev" label="As of" placeholder="Tip" />
+      <Chip name="batch">One triage action</Chip>
+    </Filters>
+  );
+}
+
+interface ListProps {
+  sites: Answer<'sites'>;
+  filter: Query<'sites'>;
+  onTriaged: (done: TriageDone) => void;
+}
+
+function SiteList({ sites: { items, total, rev }, filter, onTriaged }: ListProps): ReactNode {
+  const canChange = useCanChange();
+  const [stories, setStories] = useState<string[]>([]);
+  const [triaging, setTriaging] = useState<'chosen' | 'all' | null>(null);
+  const close = (): void => setTriaging(null);
+  if (total === 0)
+    return <Empty>No site matches at {revisionName(rev)}. Take a filter off, or choose another state.</Empty>;
+
+  return (
+    <>
+      <div className="heading">
+        <h2>
+          {counted(total, 'site')}{' '}
+          <span className="muted">
+            at {revisionName(rev)}, {day(rev.date)}
+          </span>
+        </h2>
+        {canChange && (
+          <div className="actions">
+            <button
+              className={stories.length > 0 ? 'primary' : ''}
+              disabled={stories.length === 0}
+              onClick={() => setTriaging('chosen')}
+            >
+              Triage {stories.length > 0 && number(stories.length)} ticked…
+            </button>
+            <button onClick={() => setTriaging('all')}>Triage all {number(total)}…</button>
+          </div>
+        )}
+      </div>
+      <SiteTable
+        sites={items}
+        rev={filter.rev}
+        choice={
+          canChange
+            ? {
+                ids: stories,
+                onChange: setStories,
+                labelOf: ({ path, line, cleanup }) => `Choose ${path}:${line} (${cleanup})`,
+              }
+            : undefined
+        }
+      />
+      <AddressPager total={total} noun="site" />
+      {triaging && (
+        <Dialog title={`Triage ${counted(triaging === 'all' ? total : stories.length, 'site')}`} onClose={close}>
+          <TriageForm
+            // The commit is named, so that a scan in between can't change which sites are meant.
+            sites={
+              triaging === 'all' ? { filter: { ...filter, rev: rev.commit } } : { stories, filter: { rev: rev.commit } }
+            }
+            onCancel={close}
+            onDone={(done) => {
+              close();
+              setStories([]);
+              onTriaged(done);
+            }}
+          />
+        </Dialog>
+      )}
+    </>
+  );
+}
+
+export function Sites(): ReactNode {
+  const { parameters } = useAddress();
+  const { state, confidence, uapi, triage, batch, search, rev, offset } = parameters;
+  const filter = { ...scopeOf(parameters), state, confidence, uapi, triage, batch, search, rev };
+  const sites = useAnswer('sites', { ...filter, offset });
+  const [done, setDone] = useState<TriageDone | null>(null);
+  const triageColumns = triage && triage !== 'none' ? true : undefined;
+  return (
+    <>
+      <PageHeading title="Sites" actions={<CsvButton route="sites.csv" query={{ ...filter, triageColumns }} />} />
+      <SiteFilters />
+      {done && (
+        <Notice>
+          <span>Triaged {counted(done.sites, 'site')}.</span>
+          <UndoButton batch={done.batch} onDone={() => setDone(null)} />
+        </Notice>
+      )}
+      <div className="panel">
+        <Loaded query={sites}>
+          {(answer) => <SiteList key={toSearch(filter)} sites={answer} filter={filter} onTriaged={setDone} />}
+        </Loaded>
+      </div>
+    </>
+  );
+}

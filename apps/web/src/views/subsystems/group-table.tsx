@@ -1,0 +1,123 @@
+import type { Answer, Item, Query } from '@treewide/api/results/schemas/routes';
+import type { ReactNode } from 'react';
+import { PageLink, type Target } from '../../address/links.tsx';
+import { within, type Scope } from '../../address/parameters.ts';
+import { useAddress } from '../../address/use-address.ts';
+import { Bar, ChangeCount, OpenCount, ProgressBar, Trend } from '../../parts/figures.tsx';
+import { PathText } from '../../parts/references.tsx';
+import { Table, type Choice, type Column } from '../../parts/table.tsx';
+import { person, revisionName } from '../../parts/wording.ts';
+
+type Group = Item<'subsystems'>;
+
+export const GROUP_NOUNS = {
+  subsystem: { noun: 'subsystem', header: 'Subsystem' },
+  directory: { noun: 'directory or file', plural: 'directories and files', header: 'Directory' },
+  file: { noun: 'file', header: 'File' },
+};
+
+/** The order and the page that the address asks for, in the API's terms. */
+export function useGroupOrder(): Pick<Query<'subsystems'>, 'sort' | 'order' | 'offset'> {
+  const { sort = 'open', order, offset, triage } = useAddress().parameters;
+  return {
+    sort: sort === 'open' && triage === 'none' ? 'untriaged' : (sort as Query<'subsystems'>['sort']),
+    order,
+    offset,
+  };
+}
+
+interface Props {
+  groups: Answer<'subsystems'>;
+  scope: Scope & { rev?: string };
+  by: Group['kind'];
+  targetOf: (group: Group) => Target;
+  choice?: Choice<Group>;
+}
+
+export function GroupTable({ groups: { items, since }, scope, by, targetOf, choice }: Props): ReactNode {
+  const { parameters, change } = useAddress();
+  const { sort = 'open', order = sort === 'name' ? 'asc' : 'desc' } = parameters;
+  const cleanups = items[0]?.cleanups.map(({ cleanup }) => cleanup) ?? [];
+
+  const changeColumn = (direction: 'opened' | 'closed', header: string): Column<Group> | false =>
+    since !== null && {
+      header,
+      sort: direction,
+      hint: `Since ${revisionName(since)}`,
+      className: 'number',
+      cell: (group) => (
+        <ChangeCount
+          standing={group.total}
+          scope={within(scope, group)}
+          since={revisionName(since)}
+          direction={direction}
+        />
+      ),
+    };
+  const cleanupColumn = (cleanup: string, index: number): Column<Group> => ({
+    header: cleanup,
+    hint: `Open sites and progress of ${cleanup}`,
+    className: 'per-cleanup',
+    cell(group) {
+      const standing = group.cleanups[index]!;
+      return (
+        standing.progress !== null && (
+          <>
+            <OpenCount standing={standing} scope={{ ...within(scope, group), cleanup: [cleanup] }} />
+            <Bar progress={standing.progress} />
+          </>
+        )
+      );
+    },
+  });
+
+  return (
+    <Table
+      label={`Progress by ${by}`}
+      rows={items}
+      idOf={({ name }) => name}
+      choice={choice}
+      sorting={{
+        sort,
+        descending: order === 'desc',
+        onChange: (name, descending) => change({ sort: name, order: descending ? 'desc' : 'asc' }),
+      }}
+      columns={[
+        {
+          header: GROUP_NOUNS[by].header,
+          sort: 'name',
+          className: 'wide',
+          cell: (group) => (
+            <>
+              <PageLink to={targetOf(group)}>
+                {group.kind === 'subsystem' ? (
+                  group.name
+                ) : (
+                  <PathText path={group.name + (group.kind === 'file' ? '' : '/')} />
+                )}
+              </PageLink>
+              {group.maintainers.length > 0 && (
+                <small>{group.maintainers.map((one) => person(one).name).join(', ')}</small>
+              )}
+            </>
+          ),
+        },
+        {
+          header: 'Open',
+          sort: 'open',
+          className: 'number',
+          cell: (group) => <OpenCount standing={group.total} scope={within(scope, group)} />,
+        },
+        { header: 'Progress', sort: 'progress', cell: ({ total }) => <ProgressBar progress={total.progress} /> },
+        changeColumn('opened', 'Opened'),
+        changeColumn('closed', 'Closed'),
+        since !== null && {
+          header: 'Trend',
+          hint: 'Open sites over all stored history',
+          cell: ({ trend }) => <Trend values={trend} />,
+        },
+        ...(cleanups.length > 1 ? cleanups.map(cleanupColumn) : []),
+      ]}
+    />
+  );
+}

@@ -1,0 +1,161 @@
+'use client';
+
+import type { Answer } from '@treewide/api/results/schemas/routes';
+import type { ReactNode } from 'react';
+import { PageLink, type Target } from '../../address/links.tsx';
+import { placeOf, scopeOf } from '../../address/parameters.ts';
+import { useAddress } from '../../address/use-address.ts';
+import { useAnswer, useTracked } from '../../api/results.ts';
+import { Empty, Loaded, PageHeading, Panel } from '../../parts/panel.tsx';
+import { CsvButton } from '../../parts/references.tsx';
+import { AddressPager } from '../../parts/table.tsx';
+import { counted, person, revisionName } from '../../parts/wording.ts';
+import { EventTable } from '../activity/events.tsx';
+import { ConvertNext, GotWorse } from '../overview/digests.tsx';
+import { OverTime } from '../overview/over-time.tsx';
+import { Standing } from '../overview/standing.tsx';
+import { SiteTable } from '../sites/site-table.tsx';
+import { GROUP_NOUNS, GroupTable, useGroupOrder } from './group-table.tsx';
+import { Breadcrumbs } from './grouping.tsx';
+
+type Subsystem = NonNullable<Answer<'summary'>['subsystem']>;
+
+const ROWS = 10;
+const KINDS = {
+  section: 'A section of MAINTAINERS.',
+  group: "A group from the repository's configuration.",
+  directory: 'The files of this directory that no section of MAINTAINERS covers.',
+};
+
+function Contact({ text }: { text: string }): ReactNode {
+  const address = person(text).address ?? text.split(/\s/)[0]!;
+  return <dd>{/^[\w.+-]+@[\w.-]+$/.test(address) ? <a href={`mailto:${address}`}>{text}</a> : text}</dd>;
+}
+
+function People({ subsystem: { maintainers, reviewers, lists, status } }: { subsystem: Subsystem }): ReactNode {
+  const roles = Object.entries({
+    Maintainers: maintainers,
+    Reviewers: reviewers,
+    Lists: lists,
+    Status: status ? [status] : [],
+  });
+  const filled = roles.filter(([, entries]) => entries.length > 0);
+  if (filled.length === 0) return null;
+  return (
+    <dl className="panel people">
+      {filled.map(([role, entries]) => (
+        <div key={role}>
+          <dt>{role}</dt>
+          {entries.map((text, index) => (
+            <Contact key={index} text={text} />
+          ))}
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+function Files(): ReactNode {
+  const { parameters } = useAddress();
+  const { offset, ...order } = useGroupOrder();
+  const scope = scopeOf(parameters);
+  const by = parameters.subsystem ? 'file' : 'directory';
+  return (
+    <Panel title="Files" actions={<CsvButton route="subsystems.csv" query={{ ...scope, ...order, by }} />}>
+      <Loaded query={useAnswer('subsystems', { ...scope, ...order, by, offset, limit: ROWS })}>
+        {(groups) =>
+          groups.total === 0 ? (
+            <Empty>No file here has a site of these cleanups. Choose another cleanup above.</Empty>
+          ) : (
+            <>
+              <GroupTable
+                groups={groups}
+                scope={scope}
+                by={by}
+                targetOf={({ name }) => ({ page: 'subsystem', path: name })}
+              />
+              <AddressPager total={groups.total} size={ROWS} {...GROUP_NOUNS[by]} />
+            </>
+          )
+        }
+      </Loaded>
+    </Panel>
+  );
+}
+
+function OpenSites(): ReactNode {
+  const { parameters } = useAddress();
+  const filter = { ...scopeOf(parameters), state: ['open' as const], triage: parameters.triage };
+  const sites = useAnswer('sites', { ...filter, limit: ROWS });
+  const total = sites.data?.total ?? 0;
+  return (
+    <Panel
+      title="Open sites"
+      actions={total > 0 && <PageLink to={{ page: 'sites', ...filter }}>{counted(total, 'site')}</PageLink>}
+    >
+      <Loaded query={sites}>
+        {({ items }) => (total > 0 ? <SiteTable sites={items} /> : <Empty>Nothing is open here.</Empty>)}
+      </Loaded>
+    </Panel>
+  );
+}
+
+function RecentEvents({ first }: { first: string }): ReactNode {
+  const filter = { ...scopeOf(useAddress().parameters), from: first };
+  const events = useAnswer('events', { ...filter, limit: ROWS });
+  const total = events.data?.total ?? 0;
+  const all: Target = { page: 'activity', view: 'events', ...filter };
+  return (
+    <Panel title="Recent events" actions={total > 0 && <PageLink to={all}>{counted(total, 'event')}</PageLink>}>
+      <Loaded query={events}>
+        {({ items }) =>
+          total > 0 ? <EventTable events={items} /> : <Empty>No stored commit has opened or closed a site here.</Empty>
+        }
+      </Loaded>
+    </Panel>
+  );
+}
+
+/** One subsystem, directory or file. */
+export function OneSubsystem(): ReactNode {
+  const place = placeOf(useAddress().parameters);
+  const summary = useAnswer('summary', place);
+  const first = revisionName(useTracked().history.first);
+  const { subsystem, since } = summary.data ?? {};
+  const path = place.path && (
+    <Breadcrumbs path={place.path} target={{ page: 'subsystem', subsystem: place.subsystem }} />
+  );
+  return (
+    <>
+      <PageHeading
+        title={place.subsystem ?? path ?? 'The whole tree'}
+        hint={place.subsystem && (path ?? (subsystem && KINDS[subsystem.kind]))}
+        actions={(['usage', 'hazards', 'reports'] as const).map((page) => (
+          <PageLink key={page} className="button" to={{ page, ...place }}>
+            {{ usage: 'Its usage', hazards: 'Its hazards', reports: 'Report, feed and badge' }[page]}
+          </PageLink>
+        ))}
+      />
+      <Loaded query={summary}>
+        {(answer) => (
+          <>
+            {subsystem && <People subsystem={subsystem} />}
+            <Standing summary={answer} place={place} />
+          </>
+        )}
+      </Loaded>
+      {!summary.error && (
+        <>
+          <OverTime />
+          <div className="columns">
+            {since && <GotWorse since={revisionName(since)} />}
+            <ConvertNext />
+          </div>
+          <Files />
+          <OpenSites />
+          {since && <RecentEvents first={first} />}
+        </>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,177 @@
+'use client';
+
+import type { Answer } from '@treewide/api/results/schemas/routes';
+import { useMemo, type ReactNode } from 'react';
+import { PageLink, type Target } from '../address/links.tsx';
+import { placeOf, within } from '../address/parameters.ts';
+import { useAddress } from '../address/use-address.ts';
+import { useAnswer } from '../api/results.ts';
+import { TimeChart, type Line } from '../charts/time-chart.tsx';
+import { Filters } from '../filters/controls.tsx';
+import { RangeFilter } from '../filters/range.tsx';
+import { PlaceFilters, RevisionFilter } from '../filters/scope.tsx';
+import { Count, Trend } from '../parts/figures.tsx';
+import { Empty, Loaded, PageHeading, Panel } from '../parts/panel.tsx';
+import { CsvButton, PathText } from '../parts/references.tsx';
+import { AddressPager, Table, type Column } from '../parts/table.tsx';
+import { counted, number, revisionName } from '../parts/wording.ts';
+import { GROUP_NOUNS } from './subsystems/group-table.tsx';
+import { GroupingSwitch } from './subsystems/grouping.tsx';
+
+type Name = Answer<'usage'>['names'][number];
+
+const MOST_LINES = 8;
+const TELLING_NAMES = ['kmalloc', 'kzalloc', 'kcalloc', 'kmalloc_array', 'struct_size', 'kzalloc_obj'];
+
+/** The names that tell the cleanups' story, as far as the tree has them, and otherwise the most called. */
+function firstChoice(names: Name[]): string[] {
+  const all = names.map(({ name }) => name);
+  const telling = TELLING_NAMES.filter((name) => all.includes(name));
+  return telling.length > 0 ? telling : all.slice(0, TELLING_NAMES.length);
+}
+
+function CallsOverTime({ usage: { names, commits, partial } }: { usage: Answer<'usage'> }): ReactNode {
+  const { parameters, change } = useAddress();
+  const { subsystem, path, compare } = parameters;
+  const lines = useMemo(
+    () =>
+      (compare ?? firstChoice(names)).flatMap((name, style): Line[] => {
+        const values = names.find((one) => one.name === name)?.calls;
+        return values ? [{ name, style, commits, values, target: { page: 'usage', subsystem, path, name } }] : [];
+      }),
+    [names, commits, compare, subsystem, path],
+  );
+  const callsAt = (point: number): Column<Name> => {
+    const rev = revisionName(commits.at(point)!);
+    return {
+      header: `At ${rev}`,
+      className: 'number',
+      cell: ({ name, calls }) =>
+        partial ? (
+          number(calls.at(point)!)
+        ) : (
+          <Count value={calls.at(point)!} to={{ page: 'usage', subsystem, path, name, rev }} />
+        ),
+    };
+  };
+  if (names.length === 0) return <Empty>No allocator or size helper is called here. Take a filter off.</Empty>;
+  const times = commits.map(({ time }) => time);
+  return (
+    <>
+      <Panel title="Calls over time">
+        <TimeChart label="Calls of the ticked names over time" lines={lines} partial={partial} />
+      </Panel>
+      <Panel title="Allocators and helpers" hint={`Tick up to ${MOST_LINES} for the chart.`}>
+        <Table
+          label="Allocators and helpers"
+          rows={names}
+          idOf={({ name }) => name}
+          choice={{
+            ids: lines.map(({ name }) => name),
+            limit: MOST_LINES,
+            labelOf: ({ name }) => `Chart ${name}`,
+            onChange: (chosen) => change({ compare: chosen }),
+          }}
+          columns={[
+            { header: 'Name', className: 'wide', cell: ({ name }) => <code>{name}</code> },
+            commits.length > 1 && callsAt(0),
+            callsAt(-1),
+            commits.length > 1 && { header: 'Trend', cell: ({ calls }) => <Trend values={calls} times={times} /> },
+          ]}
+        />
+      </Panel>
+    </>
+  );
+}
+
+function AllNames(): ReactNode {
+  const { parameters } = useAddress();
+  const query = { ...placeOf(parameters), from: parameters.from, to: parameters.to };
+  return (
+    <>
+      <PageHeading
+        title="Usage"
+        hint="Every call of each allocator and size helper, whether it is a site or not."
+        actions={<CsvButton route="usage.csv" query={query} />}
+      />
+      <Filters>
+        <PlaceFilters />
+        <RangeFilter />
+      </Filters>
+      <Loaded query={useAnswer('usage', query)}>{(usage) => <CallsOverTime usage={usage} />}</Loaded>
+    </>
+  );
+}
+
+/** Where one name is called. Calls are stored as a count per file, so a file is as far as a number opens. */
+function OneName({ name }: { name: string }): ReactNode {
+  const { parameters } = useAddress();
+  const { by = 'subsystem', rev, offset } = parameters;
+  const place = placeOf(parameters);
+  const calls = useAnswer('calls', { ...place, name, by, rev, offset });
+  const here: Target = { page: 'usage', ...place, name, rev };
+  return (
+    <>
+      <PageHeading
+        title={
+          <>
+            Calls of <code>{name}</code>
+          </>
+        }
+        hint={calls.data && `${counted(calls.data.calls, 'call')} at ${revisionName(calls.data.rev)}.`}
+        actions={
+          <>
+            <PageLink to={{ page: 'usage', ...place, compare: [name] }}>Over time</PageLink>
+            <GroupingSwitch />
+          </>
+        }
+      />
+      <Filters>
+        <PlaceFilters />
+        <RevisionFilter name="rev" label="As of" placeholder="Tip" />
+      </Filters>
+      <div className="panel">
+        <Loaded query={calls}>
+          {({ items, total }) =>
+            total === 0 ? (
+              <Empty>It is not called here. Take a filter off, or choose another revision.</Empty>
+            ) : (
+              <>
+                <Table
+                  label={`Calls of ${name}`}
+                  rows={items}
+                  columns={[
+                    {
+                      header: GROUP_NOUNS[by].header,
+                      className: 'wide',
+                      cell: (group) => (group.kind === 'subsystem' ? group.name : <PathText path={group.name} />),
+                    },
+                    {
+                      header: 'Calls',
+                      className: 'number',
+                      cell: (group) =>
+                        group.kind === 'file' ? (
+                          number(group.calls)
+                        ) : (
+                          <Count
+                            value={group.calls}
+                            to={{ ...within(here, group), by: by === 'subsystem' ? 'file' : by }}
+                          />
+                        ),
+                    },
+                  ]}
+                />
+                <AddressPager total={total} {...GROUP_NOUNS[by]} />
+              </>
+            )
+          }
+        </Loaded>
+      </div>
+    </>
+  );
+}
+
+export function Usage(): ReactNode {
+  const { name } = useAddress().parameters;
+  return name ? <OneName name={name} /> : <AllNames />;
+}
