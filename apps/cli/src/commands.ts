@@ -1,5 +1,6 @@
 // The commands that need no database. Each loads its code only when it runs, so that `check` starts fast.
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { AuditFlags } from './commands/audit.ts';
 import type { CheckFlags } from './commands/check.ts';
 import type { HistoryFlags } from './commands/history.ts';
 import type { ScanFlags } from './commands/scan.ts';
@@ -105,4 +106,20 @@ export function addReadingCommands(program: Command): void {
     .action(async (range: string | undefined, flags: CheckFlags) =>
       (await import('./commands/check.ts')).check(range, flags),
     );
+
+  const audit = readingCommand(program, 'audit', 'list likely bugs around conversions; exit 1 if any', placeFormats)
+    .argument('<repo>', `${REPO}, or any folder or C file`)
+    .option('--rev <revision>', 'the revision to read (default: the files on disk, or HEAD)')
+    .option('--check <names>', 'only these checks, separated by commas', commaList)
+    .option('--review <place>', 'instead, list what to review before converting the [0] or [1] member at PATH:LINE');
+  withMirrors(audit)
+    .addHelpText(
+      'after',
+      examples(
+        'audit ~/linux --rev v6.12 --path drivers/net',
+        'audit ~/linux --check stale-minus-one,sizeof-pointer --format sarif',
+        'audit ~/linux --review include/uapi/linux/msg.h:40',
+      ),
+    )
+    .action(async (source: string, flags: AuditFlags) => (await import('./commands/audit.ts')).audit(source, flags));
 }

@@ -21,3 +21,11 @@ export interface Audit {
   hazards: Hazard[];
   reviews: Review[];
 }
+
+export interface CheckInfo {
+  id: string;
+  title: string;
+  finds: string;
+  why: string;
+  instead: string;
+}

@@ -74,7 +74,7 @@ export class Analyses {
     const found = (await cache?.load(files.map(({ blob }) => blob))) ?? new Map<string, Analysis>();
     await pool.feed(pool.split(files.filter(({ blob }) => !found.has(blob))), async (blobs) => {
       signal?.throwIfAborted();
-      const results = await pool.run({ settings: rules.settings, gitDir: repository.gitDir, blobs });
+      const results = await pool.run('analysis', { settings: rules.settings, gitDir: repository.gitDir, blobs });
       const fresh = new Map(blobs.map(({ blob }, index) => [blob, results[index]!]));
       for (const [blob, analysis] of fresh) found.set(blob, analysis);
       onFiles?.(found.size, files.length);

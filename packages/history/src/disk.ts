@@ -6,7 +6,8 @@ import { decodeName, missingPath } from '@treewide/git';
 import type { Watch } from './analyses.ts';
 import type { AnalysisPool } from './pool.ts';
 import { rulesFor } from './rules.ts';
-import { summarize, type AnalysedFile } from './scan.ts';
+import { summarize } from './scan.ts';
+import type { Results } from './thread.ts';
 import type { Coverage, Rules, Scan } from './types.ts';
 
 export interface DiskFile {
@@ -17,6 +18,9 @@ export interface DiskFile {
 
 export interface DiskTree {
   rules: Rules;
+  /** The folder at which paths start, and the path of what was asked for: empty for all of it. */
+  top: string;
+  part: string;
   files: DiskFile[];
   /** Folders that could not be listed. */
   skipped: Coverage['skipped'];
@@ -64,7 +68,13 @@ export async function readDiskTree(target: string, given?: Configuration): Promi
     ['MAINTAINERS', CONFIGURATION_FILE].some((name) => existsSync(join(folder, name)));
   const top = folders.find(isTop) ?? folders[0]!;
   const underGit = existsSync(join(folders.at(-1)!, '.git'));
-  const tree: DiskTree = { rules: await rulesOnDisk(top, given), files: [], skipped: [] };
+  const tree: DiskTree = {
+    rules: await rulesOnDisk(top, given),
+    top,
+    part: relative(top, start),
+    files: [],
+    skipped: [],
+  };
 
   function addFile(path: string, file: Buffer): void {
     if (tree.rules.reads(path)) tree.files.push({ path, file });
@@ -75,7 +85,7 @@ export async function readDiskTree(target: string, given?: Configuration): Promi
     try {
       entries = readdirSync(folder, { withFileTypes: true, encoding: 'buffer' });
     } catch (error) {
-      tree.skipped.push({ path, reason: `The folder can't be read (${(error as NodeJS.ErrnoException).code}).` });
+      tree.skipped.push({ path, reason: `the folder cannot be read (${(error as NodeJS.ErrnoException).code})` });
       return;
     }
     const names = entries.map(({ name }) => decodeName(name));
@@ -89,23 +99,37 @@ export async function readDiskTree(target: string, given?: Configuration): Promi
     });
   }
 
-  if (isFolder) addFolder(relative(top, start), Buffer.from(start), false);
-  else addFile(relative(top, start), Buffer.from(start));
+  if (isFolder) addFolder(tree.part, Buffer.from(start), false);
+  else addFile(tree.part, Buffer.from(start));
   return tree;
 }
 
-export async function scanDisk(tree: DiskTree, pool: AnalysisPool, { onFiles }: Watch = {}): Promise<Scan> {
-  const analysed: AnalysedFile[] = [];
-  await pool.feed(pool.split(tree.files), async (files) => {
+export async function readDiskFiles<Job extends keyof Results>(
+  job: Job,
+  { files, rules }: DiskTree,
+  pool: AnalysisPool,
+  { onFiles }: Watch,
+): Promise<{ path: string; result: Results[Job] }[]> {
+  const read: { path: string; result: Results[Job] }[] = [];
+  await pool.feed(pool.split(files), async (some) => {
     // A small Buffer is a view of a shared slab, and all of the slab would be copied to the thread.
-    const results = await pool.run({
-      settings: tree.rules.settings,
-      files: files.map(({ file }) => Uint8Array.from(file)),
+    const results = await pool.run(job, {
+      settings: rules.settings,
+      files: some.map(({ file }) => Uint8Array.from(file)),
     });
-    analysed.push(...files.map(({ path }, index) => ({ path, analysis: results[index]! })));
-    onFiles?.(analysed.length, tree.files.length);
+    read.push(...some.map(({ path }, index) => ({ path, result: results[index]! })));
+    onFiles?.(read.length, files.length);
   });
-  const scan = summarize(null, analysed, tree.rules);
+  return read;
+}
+
+export async function scanDisk(tree: DiskTree, pool: AnalysisPool, watch: Watch = {}): Promise<Scan> {
+  const files = await readDiskFiles('analysis', tree, pool, watch);
+  const scan = summarize(
+    null,
+    files.map(({ path, result }) => ({ path, analysis: result })),
+    tree.rules,
+  );
   scan.coverage.skipped.push(...tree.skipped);
   return scan;
 }

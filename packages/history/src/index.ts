@@ -1,5 +1,6 @@
 export type * from './types.ts';
 export { Analyses, type Watch } from './analyses.ts';
+export { auditCommit, auditDisk, type AuditReport } from './audit.ts';
 export { checkEdits, type Check } from './check.ts';
 export { readDiskTree, rulesOnDisk, scanDisk, type DiskTree } from './disk.ts';
 export { readMainline } from './mainline.ts';

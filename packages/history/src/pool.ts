@@ -1,8 +1,7 @@
 import { availableParallelism } from 'node:os';
-import type { Analysis } from '@treewide/analyzer';
 import { TreewideError, installedPath } from '@treewide/core';
 import { Piscina } from 'piscina';
-import type { Reply, Task } from './thread.ts';
+import type { Input, Reply, Results, Task } from './thread.ts';
 
 const MAX_FILES_PER_TASK = 200;
 const MIN_FILES_PER_TASK = 16;
@@ -47,9 +46,9 @@ export class AnalysisPool {
     await Promise.all(Array.from({ length: Math.min(items.length, this.size * 3) }, lane));
   }
 
-  async run(task: Task): Promise<Analysis[]> {
-    const reply = await this.#threads.run(task);
-    if ('json' in reply) return JSON.parse(reply.json) as Analysis[];
+  async run<Job extends keyof Results>(job: Job, input: Input): Promise<Results[Job][]> {
+    const reply = await this.#threads.run({ job, ...input });
+    if ('json' in reply) return JSON.parse(reply.json) as Results[Job][];
     throw new TreewideError(reply.code, reply.message);
   }
 

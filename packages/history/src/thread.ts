@@ -2,6 +2,7 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { MAX_FILE_BYTES, analyze, type Analysis, type AnalyzerSettings } from '@treewide/analyzer';
+import { extractFacts, noFacts, type Facts } from '@treewide/audit';
 import { TreewideError } from '@treewide/core';
 import { ObjectReader } from '@treewide/git/objects';
 import { missingObject } from '@treewide/git/process';
@@ -11,7 +12,14 @@ export interface BlobAt {
   path: string;
 }
 
-export type Task = { settings: AnalyzerSettings } & ({ gitDir: string; blobs: BlobAt[] } | { files: Uint8Array[] });
+/** What each job makes of a file. */
+export interface Results {
+  analysis: Analysis;
+  facts: Facts;
+}
+
+export type Task = Input & { job: keyof Results };
+export type Input = { settings: AnalyzerSettings } & ({ gitDir: string; blobs: BlobAt[] } | { files: Uint8Array[] });
 
 /** The results as JSON, which crosses threads faster than objects do. An error's class would not cross at all. */
 export type Reply = { json: string } | { code: string; message: string };
@@ -41,36 +49,48 @@ function readStart(file: Uint8Array): Buffer {
   }
 }
 
-function analyzeFile(file: Uint8Array, settings: AnalyzerSettings): Analysis {
+const JOBS = {
+  analysis: {
+    read: analyze,
+    skip: (skipped: string): Analysis => ({ findings: [], usage: {}, calls: [], candidates: 0, unparsed: [], skipped }),
+  },
+  facts: { read: extractFacts, skip: noFacts },
+};
+
+/** As JSON at once, so that the file, which a result may hold slices of, is freed. */
+function resultFor(bytes: Buffer, { job, settings }: Task): string {
+  return JSON.stringify(JOBS[job].read(bytes, settings));
+}
+
+function resultForFile(file: Uint8Array, task: Task): string {
   let bytes: Buffer;
   try {
     bytes = readStart(file);
   } catch (error) {
-    const skipped = `The file can't be read (${(error as NodeJS.ErrnoException).code}).`;
-    return { findings: [], usage: {}, calls: [], candidates: 0, unparsed: [], skipped };
+    return JSON.stringify(JOBS[task.job].skip(`cannot be read (${(error as NodeJS.ErrnoException).code})`));
   }
-  return analyze(bytes, settings);
+  return resultFor(bytes, task);
 }
 
-async function analyzeAll(task: Task): Promise<Analysis[]> {
+async function resultsOf(task: Task): Promise<string[]> {
   if ('files' in task) {
     // Parse trees are freed only when the event loop turns.
     await setImmediate();
-    return task.files.map((file) => analyzeFile(file, task.settings));
+    return task.files.map((file) => resultForFile(file, task));
   }
   const reader = readerFor(task.gitDir);
   return Promise.all(
     task.blobs.map(async ({ blob, path }) => {
       const bytes = await reader.read(blob);
       if (!bytes) throw missingObject(blob, path);
-      return analyze(bytes, task.settings);
+      return resultFor(bytes, task);
     }),
   );
 }
 
 export default async function run(task: Task): Promise<Reply> {
   try {
-    return { json: JSON.stringify(await analyzeAll(task)) };
+    return { json: `[${(await resultsOf(task)).join()}]` };
   } catch (error) {
     if (error instanceof TreewideError) return { code: error.code, message: error.message };
     throw error;

@@ -6,6 +6,8 @@ import type { Coverage, Site } from '@treewide/history';
 /** A cleanup or an audit check. */
 export type RuleInfo = Pick<CleanupInfo, 'id' | 'title' | 'finds' | 'why' | 'instead'>;
 
+type Unread = Pick<Coverage, 'skipped' | 'unparsed'>;
+
 function location({ path, line, column }: { path: string; line?: number; column?: number }): object {
   const uri = path.split('/').map(encodeURIComponent).join('/');
   const region = line ? { startLine: line, startColumn: column } : undefined;
@@ -17,8 +19,8 @@ function message(text: string): object {
   return { text: text.replace(/[{}]/g, '$&$&').replace(/\[([^[\]]*)\]\(/g, '\\[$1\\](') };
 }
 
-function log(rules: RuleInfo[], results: object[], coverage?: Coverage): object {
-  const unread = [...(coverage?.skipped ?? []), ...(coverage?.unparsed ?? [])];
+function log(rules: RuleInfo[], results: object[], coverage: Unread): object {
+  const unread = [...coverage.skipped, ...coverage.unparsed];
   const driver = {
     name: 'Treewide',
     version: installedVersion(),
@@ -68,7 +70,7 @@ export function sitesAsSarif(sites: Site[], cleanups: RuleInfo[], coverage: Cove
   return log(cleanups, results, coverage);
 }
 
-export function hazardsAsSarif(hazards: Hazard[], checks: RuleInfo[], coverage?: Coverage): object {
+export function hazardsAsSarif(hazards: Hazard[], checks: RuleInfo[], coverage: Unread): object {
   const results = hazards.map((hazard) => ({
     ruleId: hazard.check,
     level: 'warning',

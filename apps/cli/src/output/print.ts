@@ -51,7 +51,7 @@ export function placeLine(
 }
 
 /** Unread code must never pass for clean code, so every format says so on standard error. */
-export function warnOfUnread({ skipped, unparsed }: Coverage): void {
+export function warnOfUnread({ skipped, unparsed }: Pick<Coverage, 'skipped' | 'unparsed'>): void {
   const places = [
     ...skipped.map(({ path, reason }) => `${path}: ${reason}`),
     ...unparsed.map(({ path, line, reason }) => `${path}:${line}: ${reason}`),

@@ -1,0 +1,97 @@
+import { CHECKS, type Review } from '@treewide/audit';
+import { TreewideError } from '@treewide/core';
+import { auditCommit, auditDisk, type AuditReport, type Rules } from '@treewide/history';
+import { HAZARD_COLUMNS } from '@treewide/reports/columns';
+import { hazardsAsSarif } from '@treewide/reports/sarif';
+import { PlaceFilter, requireKnown, type PlaceFlags } from '../filters.ts';
+import { withInput, type Input, type InputFlags } from '../input.ts';
+import { placeLine, print, printJson, printRows, warnOfUnread, type OutputFlags } from '../output/print.ts';
+import { counted, printable } from '../output/text.ts';
+
+export interface AuditFlags extends InputFlags, PlaceFlags, OutputFlags {
+  check?: string[];
+  review?: string;
+}
+
+interface Audited {
+  found: AuditReport;
+  rules: Rules;
+  commit: string | null;
+  /** The part of the tree that was asked for. */
+  part: string;
+}
+
+/** The whole tree is always read, since a struct may be defined anywhere in it. */
+async function read(input: Input, source: string): Promise<Audited> {
+  const watch = { onFiles: input.progress.for('Reading files') };
+  const asked = await input.diskTree(source);
+  if (asked) {
+    const whole = (asked.part && (await input.diskTree(asked.top))) || asked;
+    return { found: await auditDisk(whole, input.pool, watch), rules: whole.rules, commit: null, part: asked.part };
+  }
+  const { commit, analyses } = await input.revision(source);
+  return { found: await auditCommit(analyses, commit, watch), rules: analyses.rules, commit, part: '' };
+}
+
+function printReview(reviews: Review[], place: string, flags: AuditFlags): Promise<void> {
+  const review = reviews.find(({ path, line, column }) =>
+    [`${path}:${line}`, `${path}:${line}:${column}`].includes(place),
+  );
+  if (!review) {
+    throw new TreewideError(
+      'unknown-site',
+      `There is no [0] or [1] member at ${place}; give PATH:LINE as "scan --cleanup flex-array" prints it.`,
+    );
+  }
+  return printRows(flags, 'places', ['kind', 'path', 'line', 'snippet'], review.places);
+}
+
+export async function audit(source: string, flags: AuditFlags): Promise<void> {
+  requireKnown(
+    'check',
+    flags.check,
+    CHECKS.map(({ id }) => id),
+  );
+  if (flags.review !== undefined && flags.format === 'sarif') {
+    throw new TreewideError('bad-flags', 'SARIF lists problems, and --review finds none; choose another format.');
+  }
+  const { found, rules, commit, part } = await withInput(flags, (input) => read(input, source));
+  if (flags.review !== undefined) return printReview(found.reviews, flags.review, flags);
+
+  const places = new PlaceFilter(flags, rules);
+  const isKept = ({ path }: { path: string }): boolean =>
+    (!part || `${path}/`.startsWith(`${part}/`)) && places.keeps(path);
+  const files = found.paths.filter((path) => isKept({ path })).length;
+  places.requireMatch();
+  const coverage = {
+    files,
+    skipped: found.coverage.skipped.filter(isKept),
+    unparsed: found.coverage.unparsed.filter(isKept),
+  };
+  const checks = CHECKS.filter(({ id }) => flags.check?.includes(id) ?? true);
+  const hazards = found.hazards
+    .filter((hazard) => isKept(hazard) && checks.some(({ id }) => id === hazard.check))
+    .map((hazard) => ({ ...hazard, subsystem: rules.ownership.ownerOf(hazard.path).name }));
+  process.exitCode = hazards.length > 0 ? 1 : 0;
+
+  if (flags.format === 'json') {
+    await printJson({ commit, hazards, coverage });
+  } else if (flags.format === 'sarif') {
+    await printJson(hazardsAsSarif(hazards, checks, coverage));
+  } else if (flags.format === 'csv') {
+    const rows = hazards.map((hazard) => ({
+      ...hazard,
+      related: hazard.related.map(({ path, line }) => `${path}:${line}`).join('; '),
+    }));
+    await printRows(flags, 'hazards', HAZARD_COLUMNS, rows);
+  } else {
+    await print(
+      hazards.flatMap((hazard) => [
+        placeLine(hazard, `[${hazard.check}] ${hazard.message}`),
+        ...hazard.related.map(({ path, line }) => `  see ${printable(path)}:${line}\n`),
+      ]),
+    );
+    console.error(`${counted(hazards.length, 'hazard')} in ${counted(files, 'C file')}.`);
+  }
+  warnOfUnread(coverage);
+}

@@ -1,0 +1,44 @@
+import type { Check } from './check.ts';
+import { countAsGfp, sizeofPointer, swappedArrayArgs } from './checks/allocator-calls.ts';
+import { flexNotAtEnd } from './checks/flex-not-at-end.ts';
+import { sizeofZeroLength } from './checks/sizeof-zero-length.ts';
+import { staleMinusOne, structSizeMemberNotLast, structSizeOnFakeFlex } from './checks/struct-size.ts';
+import { findReviews } from './reviews.ts';
+import { Tree } from './tree.ts';
+import type { Audit, CheckInfo, Hazard } from './types.ts';
+import type { AuditedFile } from './visibility.ts';
+
+/** Raise it with any change to what an audit finds, so that stored audits are made again. */
+export const AUDIT_VERSION = 1;
+
+const ALL: Check[] = [
+  sizeofZeroLength,
+  structSizeOnFakeFlex,
+  structSizeMemberNotLast,
+  staleMinusOne,
+  flexNotAtEnd,
+  swappedArrayArgs,
+  countAsGfp,
+  sizeofPointer,
+];
+
+export const CHECKS: CheckInfo[] = ALL.map(({ find, ...info }) => info);
+
+/** Hazards come in the order of the files, then of line and column. */
+export function audit(files: AuditedFile[]): Audit {
+  const tree = new Tree(files);
+  const found = ALL.flatMap((check) => [...check.find(tree)].map((each) => ({ check: check.id, ...each })));
+  found.sort((one, other) => one.file - other.file || one.at.line - other.at.line || one.at.column - other.at.column);
+  const hazards = new Map<string, Hazard>();
+  for (const { check, file, at, message, related } of found) {
+    hazards.set(`${check} ${file} ${at.line} ${at.column}`, {
+      check,
+      path: tree.pathOf({ file }),
+      line: at.line,
+      column: at.column,
+      message,
+      related: related.map((field) => ({ path: tree.pathOf(field), line: field.member.line })),
+    });
+  }
+  return { hazards: [...hazards.values()], reviews: findReviews(tree) };
+}

@@ -1,0 +1,49 @@
+// The checks that one file nearly decides: see facts/calls.ts.
+import type { Check } from '../check.ts';
+import type { Reference } from '../facts/types.ts';
+import type { Tree } from '../tree.ts';
+import type { CheckInfo } from '../types.ts';
+
+/** For a pointer to pointers, the wrong size happens to be the right one. */
+function isNested(tree: Tree, file: number, reference: Reference): boolean {
+  const member = reference.fields ? tree.field(file, reference)?.member : undefined;
+  return reference.levels + (member ? member.pointers + member.rank : 0) > 1;
+}
+
+function callCheck(info: CheckInfo): Check {
+  return {
+    ...info,
+    find: (tree) =>
+      tree.files.flatMap(({ facts }, file) =>
+        facts.calls
+          .filter(
+            ({ check, unlessNested }) => check === info.id && !(unlessNested && isNested(tree, file, unlessNested)),
+          )
+          .map((call) => ({ file, at: call, message: call.message, related: [] })),
+      ),
+  };
+}
+
+export const swappedArrayArgs = callCheck({
+  id: 'swapped-array-args',
+  title: 'Count and element size swapped',
+  finds: 'An array allocator is given a sizeof as its count.',
+  why: 'The size comes out the same, but compilers warn about it and a conversion to the typed forms goes wrong.',
+  instead: 'Give the count first, then the element size.',
+});
+
+export const countAsGfp = callCheck({
+  id: 'count-as-gfp',
+  title: 'A count given as GFP flags',
+  finds: 'An allocator of one object, such as kzalloc_obj(), is given a count.',
+  why: 'One object is allocated, with the count as its flags.',
+  instead: 'Use the _objs form.',
+});
+
+export const sizeofPointer = callCheck({
+  id: 'sizeof-pointer',
+  title: "A pointer's size allocated for its target",
+  finds: 'An allocation is sized by the pointer that receives it.',
+  why: 'The memory is as large as a pointer, whatever the object needs.',
+  instead: 'Write sizeof(*p).',
+});

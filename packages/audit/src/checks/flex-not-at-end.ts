@@ -1,0 +1,47 @@
+import { describe, type Check } from '../check.ts';
+import type { MemberFact } from '../facts/types.ts';
+import type { Definition, Field, Tree } from '../tree.ts';
+
+/** For each struct that ends in a flexible array at any depth, the members that lead down to it. */
+function flexibleTails(tree: Tree): Map<Definition, Field[]> {
+  const tails = new Map<Definition, Field[]>();
+  const wrappers: [Definition, MemberFact][] = [];
+  for (const definition of tree.definitions) {
+    for (const member of definition.struct.members) {
+      if (!member.last) continue;
+      if (member.length === 'flexible') tails.set(definition, [{ ...definition, member }]);
+      else if (member.pointers === 0 && member.rank === 0) wrappers.push([definition, member]);
+    }
+  }
+  for (let known = 0; known < tails.size;) {
+    known = tails.size;
+    const names = tree.namesFor(tails.keys());
+    for (const [definition, member] of wrappers) {
+      if (!names.has(member.type) || tails.has(definition)) continue;
+      const tail = tails.get(tree.embedded(definition, member)!);
+      if (tail) tails.set(definition, [{ ...definition, member }, ...tail]);
+    }
+  }
+  return tails;
+}
+
+export const flexNotAtEnd: Check = {
+  id: 'flex-not-at-end',
+  title: 'A flexible struct in the middle of another',
+  finds: 'A struct that ends in a flexible array, at any depth, is embedded before other members.',
+  why: "The array's elements overlap those members, and the compiler cannot check its bounds.",
+  instead: 'Move it to the end, embed only its header with struct_group_tagged(), or use TRAILING_OVERLAP().',
+  *find(tree) {
+    const tails = flexibleTails(tree);
+    const names = tree.namesFor(tails.keys());
+    for (const definition of tree.definitions) {
+      for (const member of definition.struct.members) {
+        if (member.last || !names.has(member.type) || member.length === 0) continue;
+        const related = tails.get(tree.embedded(definition, member)!);
+        if (!related) continue;
+        const message = `${member.name} ends in the flexible array ${describe(related.at(-1)!)}, but other members follow it`;
+        yield { file: definition.file, at: member, message, related };
+      }
+    }
+  },
+};

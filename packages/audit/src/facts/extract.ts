@@ -1,0 +1,99 @@
+import { MAX_FILE_BYTES, type AnalyzerSettings } from '@treewide/analyzer';
+import { NestingError } from '@treewide/analyzer/limits';
+import { normalize } from '@treewide/analyzer/source/decode';
+import { Source } from '@treewide/analyzer/source/source';
+import type { Span } from '@treewide/analyzer/source/tokens';
+import { parseCall } from '@treewide/analyzer/syntax/parse-expression';
+import { isCalled } from '@treewide/analyzer/syntax/statements';
+import { vocabularyFor } from '@treewide/analyzer/vocabulary';
+import { readAllocatorCall } from './calls.ts';
+import { Reader } from './reader.ts';
+import { SIZING_HELPERS, readHelper, readSizeof, readSizeofField, readSums, sizeofFact } from './sizes.ts';
+import { readStructs } from './structs.ts';
+import type { Facts } from './types.ts';
+
+/** A file with none of these words, and no allocator's name, can add nothing but its includes. */
+const TELLING_WORDS = ['struct', 'sizeof', 'typedef', 'union'];
+const INCLUDE = /^[ \t]*#[ \t]*include[ \t]*([<"][^>"\n]+)[>"]/;
+const MAX_INCLUDE_BYTES = 300;
+
+export function noFacts(skipped: string | null): Facts {
+  return { includes: [], structs: [], aliases: [], sizeofs: [], sizings: [], calls: [], unparsed: [], skipped };
+}
+
+/** Each name keeps its opening `<` or `"`. */
+function includesIn(bytes: Buffer): string[] {
+  const includes: string[] = [];
+  for (let at = bytes.indexOf('include'); at >= 0; at = bytes.indexOf('include', at + 1)) {
+    const from = Math.max(at - MAX_INCLUDE_BYTES, 0);
+    const start = from + bytes.subarray(from, at).lastIndexOf(10) + 1;
+    const name = INCLUDE.exec(bytes.toString('utf8', start, at + MAX_INCLUDE_BYTES))?.[1];
+    if (name) includes.push(name);
+  }
+  return includes;
+}
+
+function readUses(reader: Reader, facts: Facts, calls: Span[], settings: AnalyzerSettings | undefined): void {
+  const { source } = reader;
+  const { allocators } = vocabularyFor(settings);
+  const sizeofs = source.mentions('sizeof').map((start) => ({ start, end: start + 'sizeof'.length }));
+  const fieldSizes = source.mentions('sizeof_field').map((start) => ({ start, end: start + 'sizeof_field'.length }));
+  let allocationEnd = 0;
+  for (const word of [...calls, ...sizeofs, ...fieldSizes].sort((one, other) => one.start - other.start)) {
+    const name = source.code.slice(word.start, word.end);
+    const allocates = word.start < allocationEnd;
+    if (name === 'sizeof') {
+      facts.sizeofs.push(...readSizeof(reader, word, allocates));
+      continue;
+    }
+    const allocator = allocators.get(name);
+    const helper = SIZING_HELPERS.get(name);
+    if (!(allocator || helper || name === 'sizeof_field') || !isCalled(source, word)) continue;
+    const call = parseCall(source.code, word.start);
+    if (!call) {
+      reader.cannotParse(word.start, `the arguments of ${name}()`);
+    } else if (allocator) {
+      allocationEnd = Math.max(allocationEnd, call.end);
+      facts.calls.push(...readAllocatorCall(reader, allocator, call));
+      const { form, object = 0 } = allocator.typed ?? {};
+      if (form === 'flex')
+        facts.sizings.push(...readHelper(reader, call, [object, false, object + 1, object + 2], true));
+      else if (form && call.args[object])
+        facts.sizeofs.push(...sizeofFact(reader, call.start, reader.referenceTo(call.args[object], true), true));
+    } else if (helper) {
+      facts.sizings.push(...readHelper(reader, call, helper, allocates));
+    } else {
+      facts.sizeofs.push(...readSizeofField(reader, call, allocates));
+    }
+  }
+  facts.sizings.push(...readSums(reader, sizeofs));
+}
+
+/** What one file tells the audit. Like the analyzer, it reads nothing else. */
+export function extractFacts(input: Uint8Array, settings?: AnalyzerSettings): Facts {
+  if (input.length > MAX_FILE_BYTES) return noFacts(`larger than ${MAX_FILE_BYTES / 2 ** 20} MB`);
+  const bytes = normalize(input);
+  if (!bytes) return noFacts('binary file');
+  const facts = { ...noFacts(null), includes: includesIn(bytes) };
+  const { words } = vocabularyFor(settings).finder.find(bytes);
+  if (words.length === 0 && !TELLING_WORDS.some((word) => bytes.includes(word))) return facts;
+  try {
+    const reader = new Reader(new Source(bytes));
+    Object.assign(facts, readStructs(reader));
+    readUses(
+      reader,
+      facts,
+      words.map(({ name, at }) => ({ start: at, end: at + name.length })),
+      settings,
+    );
+    for (const { start, reason } of reader.source.faults) reader.unparsed.push(reader.at(start, { reason }));
+    reader.finish();
+    facts.unparsed = reader.unparsed
+      .map(({ line, reason }) => ({ line, reason }))
+      .sort((one, other) => one.line - other.line);
+    return facts;
+  } catch (error) {
+    if (error instanceof NestingError) return noFacts(error.message);
+    throw error;
+  }
+}

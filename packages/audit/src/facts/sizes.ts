@@ -1,0 +1,139 @@
+// The places that take a struct's or a member's size.
+import { allFactorsOf, isSum, termsOf } from '@treewide/analyzer/sizes/arithmetic';
+import { codeTokenAfter, tokensUntil, type Span } from '@treewide/analyzer/source/tokens';
+import { isScalarType } from '@treewide/analyzer/syntax/dialect';
+import { bare, findAll, pointerOf, type Call, type Expression } from '@treewide/analyzer/syntax/expression';
+import { parseExpression } from '@treewide/analyzer/syntax/parse-expression';
+import { arithmeticAround, enclosingCall } from '@treewide/analyzer/syntax/statements';
+import { isOne, minusOneIn, minusOneOf } from './minus-one.ts';
+import type { Reader } from './reader.ts';
+import type { Reference, SizeofFact, SizingFact } from './types.ts';
+
+/** For each helper: the argument that gives the struct, whether that is a pointer to it, the member and the count. */
+export const SIZING_HELPERS = new Map<string, [number, boolean, number, number]>([
+  ['struct_size', [0, true, 1, 2]],
+  ['struct_size_t', [0, false, 1, 2]],
+  ['DEFINE_FLEX', [0, false, 2, 4]],
+  ['DEFINE_RAW_FLEX', [0, false, 2, 3]],
+]);
+
+const PLAIN_TAG = /\s*\(\s*(struct|union)\s+(\w+)\s*\)/y;
+const MINUS_ONE = /-\s*1[uUlL]*\b/;
+/** How far from a `sizeof` the rest of its sum is looked for. */
+const SUM_REACH = 300;
+
+function operandAfter({ source: { code } }: Reader, end: number): Expression | null {
+  const isWrapped = codeTokenAfter(code, end).text === '(';
+  const tokens = tokensUntil(code, end - 'sizeof'.length, (next, last) => {
+    if (!last || last.text === 'sizeof') return false;
+    if (next.text === '->' || next.text === '.' || next.text === '[') return false;
+    return isWrapped ? last.text === ')' : next.kind === 'mark' && last.text !== '*';
+  });
+  const parsed = parseExpression(tokens);
+  return parsed?.kind === 'sizeof' ? parsed.operand : null;
+}
+
+/** An assertion that a marker takes no room is no mistake. */
+function isAsserted({ source }: Reader, at: number): boolean {
+  return enclosingCall(source.code, at, (name) => /assert|BUILD_BUG/i.test(name)) !== null;
+}
+
+export function sizeofFact(reader: Reader, at: number, reference: Reference | null, allocates: boolean): SizeofFact[] {
+  if (!reference) return [];
+  const mayMatter = reference.fields
+    ? reference.levels < 0 || !isAsserted(reader, at)
+    : reference.levels <= 0 && !isScalarType(reference.type);
+  return mayMatter
+    ? [reader.at(at, { ...reference, snippet: reader.lineAround(at), ...(allocates && { allocates }) })]
+    : [];
+}
+
+export function readSizeof(reader: Reader, { start, end }: Span, allocates: boolean): SizeofFact[] {
+  PLAIN_TAG.lastIndex = end;
+  const [, keyword, tag] = PLAIN_TAG.exec(reader.source.code) ?? [];
+  if (tag) return sizeofFact(reader, start, { type: `${keyword} ${tag}`, fields: '', levels: 0 }, allocates);
+  const operand = operandAfter(reader, end);
+  if (!operand) reader.cannotParse(start, 'the operand of sizeof');
+  return sizeofFact(reader, start, operand && reader.referenceTo(operand, true), allocates);
+}
+
+export function readSizeofField(
+  reader: Reader,
+  { start, args: [type, member] }: Call,
+  allocates: boolean,
+): SizeofFact[] {
+  const owner = type && reader.referenceTo(type, true);
+  const fields = member ? reader.spelling(member) : '';
+  return owner && !owner.fields && /^[\w.]+$/.test(fields)
+    ? sizeofFact(reader, start, { ...owner, fields, levels: 0 }, allocates)
+    : [];
+}
+
+export function readHelper(
+  reader: Reader,
+  { start, callee, args }: Call,
+  [structAt, isPointer, memberAt, countAt]: [number, boolean, number, number],
+  allocates: boolean,
+): SizingFact[] {
+  const given = args[structAt] && reader.referenceTo(args[structAt], !isPointer);
+  if (!given || !args[memberAt]) return [];
+  return [
+    reader.at(start, {
+      helper: callee,
+      struct: { ...given, levels: given.levels - Number(isPointer) },
+      member: reader.spelling(args[memberAt]),
+      minusOne: minusOneIn(reader, args[countAt]),
+      snippet: reader.lineAround(start),
+      ...(allocates && { allocates }),
+    }),
+  ];
+}
+
+function sizeofOperand(expression: Expression): Expression | null {
+  const inner = bare(expression);
+  return inner.kind === 'sizeof' ? inner.operand : null;
+}
+
+/** `sizeof(S) + (n - 1) * sizeof(E)`, or for bytes `sizeof(S) + n - 1`. */
+function sizingsIn(reader: Reader, sum: Expression): SizingFact[] {
+  const terms = termsOf(sum);
+  const added = terms.filter(({ isSubtracted }) => !isSubtracted).map(({ expression }) => expression);
+  const lacksOne = terms.some(({ expression, isSubtracted }) => isSubtracted && isOne(reader, expression));
+  const tails = added.flatMap((term): Pick<SizingFact, 'member' | 'element' | 'minusOne'>[] => {
+    const factors = allFactorsOf(bare(term));
+    if (factors.length === 1) return lacksOne ? [{ member: '', element: '', minusOne: minusOneOf(reader, term) }] : [];
+    const operand = factors.map(sizeofOperand).find(Boolean);
+    if (!operand || factors.length > 2) return [];
+    const minusOne = minusOneIn(
+      reader,
+      factors.find((factor) => !sizeofOperand(factor)),
+    );
+    const array = pointerOf(operand);
+    if (array?.kind === 'field') return [{ member: array.field, minusOne }];
+    const element = reader.referenceTo(operand, true);
+    return element && !element.fields ? [{ member: '', element: element.type, minusOne }] : [];
+  });
+  const tail = tails.find(({ minusOne }) => minusOne);
+  const headers = tail ? added.flatMap((term) => sizeofOperand(term) ?? []) : [];
+  return headers.flatMap((header) => {
+    const struct = reader.referenceTo(header, true);
+    return struct
+      ? [reader.at(sum.start, { helper: '', struct, ...tail!, snippet: reader.lineAround(sum.start) })]
+      : [];
+  });
+}
+
+/** The sums with a `- 1` in them, given where each `sizeof` is. */
+export function readSums(reader: Reader, sizeofs: Span[]): SizingFact[] {
+  const { code } = reader.source;
+  let end = 0;
+  return sizeofs.flatMap(({ start }) => {
+    if (start < end) return [];
+    const before = code.slice(Math.max(start - SUM_REACH, 0), start);
+    const statement = before.slice(before.lastIndexOf(';') + 1) + code.slice(start, start + SUM_REACH).split(';', 1)[0];
+    if (!MINUS_ONE.test(statement) || !statement.includes('+')) return [];
+    const expression = parseExpression(arithmeticAround(code, start));
+    end = expression?.end ?? end;
+    return expression ? findAll(expression, isSum).flatMap((sum) => sizingsIn(reader, sum)) : [];
+  });
+}

@@ -1,0 +1,47 @@
+import { lastName } from './check.ts';
+import type { Reference } from './facts/types.ts';
+import type { Definition, Tree } from './tree.ts';
+import type { Review } from './types.ts';
+
+/** For each `[0]` or `[1]` member, the places that depend on its struct's size or layout. */
+export function findReviews(tree: Tree): Review[] {
+  const isFake = ({ length }: { length?: unknown }): boolean => length === 0 || length === 1;
+  const places = new Map<Definition, Review['places']>();
+  for (const definition of tree.definitions) if (definition.struct.members.some(isFake)) places.set(definition, []);
+  const names = tree.namesFor(places.keys());
+  const fieldNames = new Set<string>();
+
+  for (const definition of tree.definitions) {
+    for (const member of definition.struct.members) {
+      if (!names.has(member.type)) continue;
+      fieldNames.add(member.name);
+      const holder = definition.struct.type.startsWith('#') ? '' : `${definition.struct.type}: `;
+      const snippet = `${holder}${member.type.startsWith('#') ? 'struct { … }' : member.type} ${member.name}${'[…]'.repeat(member.rank)}`;
+      const place = { kind: 'embedded' as const, path: tree.pathOf(definition), line: member.line, snippet };
+      places.get(tree.embedded(definition, member)!)?.push(place);
+    }
+  }
+
+  const mayBeFake = ({ type, fields }: Reference): boolean =>
+    fields ? fieldNames.has(lastName(fields)) : names.has(type);
+  tree.files.forEach(({ path, facts }, file) => {
+    for (const use of [...facts.sizeofs, ...facts.sizings]) {
+      const reference = 'struct' in use ? use.struct : use;
+      const own = mayBeFake(reference) ? places.get(tree.value(file, reference)!) : undefined;
+      const { line, snippet, allocates } = use;
+      if (own?.at(-1)?.line === line && own.at(-1)!.path === path) continue;
+      own?.push({ kind: allocates ? 'allocation' : 'sizeof', path, line, snippet });
+    }
+  });
+
+  const reviews = new Map<string, Review>();
+  for (const [definition, own] of places) {
+    const path = tree.pathOf(definition);
+    for (const { line, column } of definition.struct.members.filter(isFake)) {
+      // A member of a tagged group belongs to two structs.
+      const key = `${line} ${column} ${path}`;
+      reviews.set(key, { path, line, column, places: [...(reviews.get(key)?.places ?? []), ...own] });
+    }
+  }
+  return [...reviews.values()];
+}

@@ -1,0 +1,60 @@
+import type { Facts } from './facts/types.ts';
+import { IncludeFinder } from './includes.ts';
+
+export interface AuditedFile {
+  path: string;
+  facts: Facts;
+}
+
+/** Which files each file sees through its includes. Files go by their index. */
+export class Visibility {
+  readonly #finder: IncludeFinder;
+  readonly #included: (number[] | undefined)[] = [];
+  #byIncludedName: Map<string, number[]> | undefined;
+  /** The walk in progress: later questions about the same file go on where it stopped. */
+  readonly #seenIn: Int32Array;
+  #walk = { id: 0, from: -1, queue: [] as number[], next: 0 };
+
+  constructor(private readonly files: AuditedFile[]) {
+    this.#finder = new IncludeFinder(files.map(({ path }) => path));
+    this.#seenIn = new Int32Array(files.length);
+  }
+
+  /** Whether one file includes another, at any depth. */
+  sees(from: number, target: number): boolean {
+    if (this.#walk.from !== from) {
+      this.#walk = { id: this.#walk.id + 1, from, queue: [from], next: 0 };
+      this.#seenIn[from] = this.#walk.id;
+    }
+    const walk = this.#walk;
+    while (this.#seenIn[target] !== walk.id && walk.next < walk.queue.length) {
+      for (const included of this.#includedBy(walk.queue[walk.next++]!)) {
+        if (this.#seenIn[included] === walk.id) continue;
+        this.#seenIn[included] = walk.id;
+        walk.queue.push(included);
+      }
+    }
+    return this.#seenIn[target] === walk.id;
+  }
+
+  /** The files that include this one directly. */
+  includersOf(file: number): number[] {
+    const nameOf = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
+    if (!this.#byIncludedName) {
+      const byName = (this.#byIncludedName = new Map<string, number[]>());
+      this.files.forEach(({ facts }, index) => {
+        for (const include of facts.includes) {
+          const name = nameOf(include.slice(1));
+          if (!byName.get(name)?.push(index)) byName.set(name, [index]);
+        }
+      });
+    }
+    const named = this.#byIncludedName.get(nameOf(this.files[file]!.path)) ?? [];
+    return named.filter((index) => this.#includedBy(index).includes(file));
+  }
+
+  #includedBy(file: number): number[] {
+    const { path, facts } = this.files[file]!;
+    return (this.#included[file] ??= facts.includes.flatMap((include) => this.#finder.find(path, include) ?? []));
+  }
+}
