@@ -24,25 +24,44 @@ interface Needle {
 const NEEDLE_BYTES = 6;
 const STEMS = `sizeof malloc zalloc calloc ealloc memdup t_size y_size 3_size ze_mul ze_add ze_sub
   E_FLEX W_FLEX t_grou mset_a mset_s ffseto`.split(/\s+/);
-const TABLE_BITS = 15;
+const TABLE_SLOTS = 1 << 15;
 
 const [OPEN_BRACKET, CLOSE_BRACKET, SEMICOLON, PLUS] = [codeOf('['), codeOf(']'), codeOf(';'), codeOf('+')];
 const [SLASH, STAR, ZERO, ONE] = [codeOf('/'), codeOf('*'), codeOf('0'), codeOf('1')];
-const SPACE = 32;
+const [SPACE, LF] = [32, 10];
 const BLANK_OR_PARENTHESIS = tableOf(/[\0- ()\\]/);
 const IN_SMALL_NUMBER = tableOf(/[01xXuUlL]/);
 const MAY_HIDE_SEMICOLON = tableOf(/["'#{]/);
 const AFTER_MEMBER = tableOf(/[\w;,[)/\\#}]/);
-const BEFORE_MEMBER = tableOf(/[\w*,(){};/\\\x80-\xff]/);
+/** The line before may end in a `//` comment, and so in anything. */
+const BEFORE_MEMBER = tableOf(/[\w*,(){};/\n#\x80-\xff]/);
 const MAX_NAME_BYTES = 256;
 
-function slotOf(triple: number): number {
-  return Math.imul(triple << 8, 0x9e3779b1) >>> (32 - TABLE_BITS);
+/** A hash of three bytes. The multiplier's low byte is zero, so a fourth byte would fall out of the product. */
+function slotAt(bytes: Buffer, at: number): number {
+  return Math.imul(bytes[at]! | (bytes[at + 1]! << 8) | (bytes[at + 2]! << 16), 0x3779b100) >>> 17;
+}
+
+/**
+ * Passes over sixteen bytes at a time while none of their four slots is taken. This is the hottest loop of a scan,
+ * and has its numbers written out because a bundle's top-level names are not constants to V8.
+ */
+function skipMisses(view: DataView, from: number, table: Uint16Array): number {
+  let at = from;
+  for (const last = view.byteLength - 16; at <= last; at += 16) {
+    const taken =
+      table[Math.imul(view.getInt32(at, true), 0x3779b100) >>> 17]! |
+      table[Math.imul(view.getInt32(at + 4, true), 0x3779b100) >>> 17]! |
+      table[Math.imul(view.getInt32(at + 8, true), 0x3779b100) >>> 17]! |
+      table[Math.imul(view.getInt32(at + 12, true), 0x3779b100) >>> 17]!;
+    if (taken !== 0) break;
+  }
+  return at;
 }
 
 export class CandidateFinder {
   /** For each slot, one more than its index in `buckets`, or 0. */
-  private readonly table = new Uint16Array(1 << TABLE_BITS);
+  private readonly table = new Uint16Array(TABLE_SLOTS);
   private readonly buckets: Needle[][] = [];
   private readonly shortNames: string[] = [];
   /** Each name under itself, so that a finding holds this copy and not a slice of the file. */
@@ -58,7 +77,7 @@ export class CandidateFinder {
     for (const needle of needles) {
       const bytes = Buffer.from(needle, 'latin1');
       for (let offset = 0; offset + 3 <= NEEDLE_BYTES; offset++) {
-        const slot = slotOf(bytes.readUIntLE(offset, 3));
+        const slot = slotAt(bytes, offset);
         this.table[slot] ||= this.buckets.push([]);
         this.buckets[this.table[slot] - 1]!.push({ bytes, offset });
       }
@@ -66,9 +85,8 @@ export class CandidateFinder {
   }
 
   find(bytes: Buffer): Candidates {
-    const found: Candidates = { words: [], brackets: [], sums: [] };
-    const hits: number[] = [];
-    this.sweep(bytes, hits, found.brackets);
+    const hits = this.sweep(bytes);
+    const found: Candidates = { words: [], brackets: findBrackets(bytes), sums: [] };
     if (this.shortNames.length > 0) {
       for (const name of this.shortNames) {
         for (let at = bytes.indexOf(name); at >= 0; at = bytes.indexOf(name, at + 1)) hits.push(at);
@@ -93,24 +111,18 @@ export class CandidateFinder {
     return found;
   }
 
-  private sweep(bytes: Buffer, hits: number[], brackets: number[]): void {
-    const { table } = this;
+  /** Offsets inside each needle, in order. */
+  private sweep(bytes: Buffer): number[] {
+    const hits: number[] = [];
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    const last = bytes.length - 4;
-    let at = 0;
-    for (; at <= last; at += 4) {
-      const four = view.getInt32(at, true);
-      const bucket = table[slotOf(four)]!;
-      if (bucket !== 0) this.verify(bytes, at, bucket, hits);
-      // A bracket becomes a zero byte, and the subtraction borrows from it.
-      const flipped = four ^ 0x5b5b5b5b;
-      if (((flipped - 0x01010101) & ~flipped & 0x80808080) !== 0) pickBrackets(bytes, at, brackets);
+    for (let at = skipMisses(view, 0, this.table); at + 3 <= bytes.length; at = skipMisses(view, at, this.table)) {
+      for (const end = Math.min(at + 16, bytes.length - 2); at < end; at += 4) this.verify(bytes, at, hits);
     }
-    if (at + 3 === bytes.length) this.verify(bytes, at, table[slotOf(bytes.readUIntLE(at, 3))]!, hits);
-    pickBrackets(bytes, at, brackets);
+    return hits;
   }
 
-  private verify(bytes: Buffer, at: number, bucket: number, hits: number[]): void {
+  private verify(bytes: Buffer, at: number, hits: number[]): void {
+    const bucket = this.table[slotAt(bytes, at)]!;
     if (bucket === 0) return;
     for (const needle of this.buckets[bucket - 1]!) {
       if (at >= needle.offset && startsWith(bytes, at - needle.offset, needle.bytes)) hits.push(at);
@@ -145,10 +157,12 @@ function mayBeAdded(bytes: Buffer, from: number, to: number): boolean {
   return hasPlus;
 }
 
-function pickBrackets(bytes: Buffer, from: number, brackets: number[]): void {
-  for (let at = from; at < from + 4 && at < bytes.length; at++) {
-    if (bytes[at] === OPEN_BRACKET && mayHoldZeroOrOne(bytes, at) && mayFollowMemberName(bytes, at)) brackets.push(at);
+function findBrackets(bytes: Buffer): number[] {
+  const brackets: number[] = [];
+  for (let at = bytes.indexOf(OPEN_BRACKET); at >= 0; at = bytes.indexOf(OPEN_BRACKET, at + 1)) {
+    if (mayHoldZeroOrOne(bytes, at) && mayFollowMemberName(bytes, at)) brackets.push(at);
   }
+  return brackets;
 }
 
 function mayHoldZeroOrOne(bytes: Buffer, bracket: number): boolean {
@@ -166,12 +180,12 @@ function mayHoldZeroOrOne(bytes: Buffer, bracket: number): boolean {
 /** A member's name follows its type, where a subscripted name follows an operator. */
 function mayFollowMemberName(bytes: Buffer, bracket: number): boolean {
   let at = bracket - 1;
-  let crossesLine = false;
-  for (const part of ['blanks', 'name', 'blanks']) {
-    for (; at >= 0 && (part === 'name' ? isWordCode(bytes[at]) : bytes[at]! <= SPACE); at--) {
-      crossesLine ||= bytes[at] === 10;
-    }
-  }
-  // The line before may end in a `//` comment, and so in anything.
-  return at >= 0 && (crossesLine || BEFORE_MEMBER[bytes[at]!] === 1);
+  while (at >= 0 && isInlineBlank(bytes[at]!)) at--;
+  while (at >= 0 && isWordCode(bytes[at])) at--;
+  while (at >= 0 && isInlineBlank(bytes[at]!)) at--;
+  return at >= 0 && BEFORE_MEMBER[bytes[at]!] === 1;
+}
+
+function isInlineBlank(byte: number): boolean {
+  return byte <= SPACE && byte !== LF;
 }

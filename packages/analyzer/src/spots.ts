@@ -18,7 +18,10 @@ export function snippetOf(source: Source, site: Span, statementStart: number = s
 /** For a value that is written outside any allocator's size. */
 export function spotOfValue(source: Source, value: Span, name: string): Spot {
   const { anchor, start } = destinationOf(source, value.start);
-  return { at: value.start, name, anchor, snippet: snippetOf(source, value, start) };
+  // A snippet that shows the assignment shows all of it, or its brackets would not match.
+  const last = start < value.start ? tokensUntil(source.code, start, ({ text }) => text === ',')?.at(-1) : undefined;
+  const shown = { start: value.start, end: Math.max(value.end, last?.end ?? 0) };
+  return { at: value.start, name, anchor, snippet: snippetOf(source, shown, start) };
 }
 
 /** For a call whose arguments do not matter, and so are not parsed. */

@@ -1,7 +1,7 @@
 import type { Cleanup, Verdict } from '../cleanup.ts';
 import type { ArrayMember } from '../members/array-member.ts';
-import { findCounter } from '../members/counters.ts';
-import { withNote } from '../sizes/struct-size-text.ts';
+import { findCounter, holdsBytes } from '../members/counters.ts';
+import { withNote } from '../suggestions.ts';
 import type { Source } from '../source/source.ts';
 import { spotOfMember } from '../spots.ts';
 
@@ -38,13 +38,18 @@ function judge(source: Source, member: ArrayMember): Verdict {
     };
   }
   const { name, type } = counter.member;
+  if (counter.unit === 'record') {
+    const reason = `${name} is the length of the whole record, and no member counts the array alone.`;
+    return { state: 'exempt', rule: RULE, confidence: 'medium', reason };
+  }
   const order = /^_*(le|be)\d/.exec(type)?.[1];
   const declaration = source.text({ start: member.body?.end ?? member.start, end: member.end }).replace(/ ?;$/, '');
-  const note = counter.mayCountBytes ? `only if ${name} counts elements and not bytes` : '';
+  const mayCountBytes = counter.unit === 'bytes' && !holdsBytes(member);
+  const note = mayCountBytes ? `only if ${name} counts elements and not bytes` : '';
   return {
     state: 'open',
     rule: RULE,
-    confidence: counter.confidence,
+    confidence: mayCountBytes ? 'low' : counter.confidence,
     reason: `${name} ${counter.evidence}.`,
     suggestion: withNote(`${declaration} __counted_by${order ? `_${order}` : ''}(${name});`, note),
   };

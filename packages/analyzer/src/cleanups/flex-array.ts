@@ -1,9 +1,8 @@
-import type { Cleanup, Verdict } from '../cleanup.ts';
+import type { Cleanup, File, Verdict } from '../cleanup.ts';
 import { describe, followerOf, holdersOf, type ArrayMember } from '../members/array-member.ts';
 import { markerKind } from '../members/markers.ts';
 import { judgeOneElement } from '../members/one-element.ts';
-import { rewrite } from '../sizes/allocation.ts';
-import { withNote } from '../sizes/struct-size-text.ts';
+import { rewrite, withNote } from '../suggestions.ts';
 import type { Source } from '../source/source.ts';
 import { spotOfMember } from '../spots.ts';
 
@@ -20,17 +19,18 @@ export const flexArray: Cleanup = {
   },
   onMember(member, file) {
     if (markerKind(file.source, member)) return;
-    file.report(ID, spotOfMember(file.source, member), judge(file.source, member));
+    file.report(ID, spotOfMember(file.source, member), judge(file, member));
   },
 };
 
-function judge(source: Source, member: ArrayMember): Verdict {
+function judge(file: File, member: ArrayMember): Verdict {
+  const { source } = file;
   if (member.length === 'flexible') {
     const reason = member.macro ? `It is declared with ${member.macro}().` : 'It is a C99 flexible array member.';
     return { state: 'converted', rule: 'flexible-array', reason };
   }
   if (member.length === 1) {
-    const { isTail, confidence, reason } = judgeOneElement(source, member);
+    const { isTail, confidence, reason } = judgeOneElement(file, member);
     const verdict = { rule: 'one-element-array', confidence, reason };
     return isTail
       ? { ...verdict, state: 'open', suggestion: suggest(source, member) }
@@ -52,10 +52,10 @@ function suggest(source: Source, member: ArrayMember): string {
   const isPlain = owner.keyword === 'struct' && member.index > 0 && member.index === owner.members.length - 1;
   if (isPlain) {
     const declaration = rewrite(source, { start, end: member.end }, [[dimensions[0]!, '']]);
-    return withNote(elision + declaration, notes.join('; '));
+    return withNote(elision + declaration, ...notes);
   }
   const written = elision + source.text({ start, end: member.at });
   const inner = dimensions.slice(1).map((dimension) => `[${source.text(dimension)}]`);
   const element = inner.length > 0 ? `typeof(${written}${inner.join('')})` : written;
-  return withNote(`DECLARE_FLEX_ARRAY(${element}, ${name});`, notes.join('; '));
+  return withNote(`DECLARE_FLEX_ARRAY(${element}, ${name});`, ...notes);
 }

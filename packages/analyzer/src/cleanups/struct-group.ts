@@ -1,7 +1,7 @@
 import type { Cleanup, File, Verdict } from '../cleanup.ts';
 import { describe, isEmpty, successorOf } from '../members/array-member.ts';
 import { markerKind, partnerOf, rangeName, type Marker } from '../members/markers.ts';
-import { withNote } from '../sizes/struct-size-text.ts';
+import { withNote } from '../suggestions.ts';
 import { isOffsetof, termsOf } from '../sizes/arithmetic.ts';
 import { soleOrigin, traceSize } from '../sizes/locals.ts';
 import type { Source } from '../source/source.ts';
@@ -133,6 +133,6 @@ function judgeMarker(source: Source, member: Member, kind: Marker): Verdict {
     reason: partner
       ? `With ${partner.name}, it marks a range of members.`
       : `It holds no data, and marks ${kind === 'offset' ? 'a place among' : `the ${kind} of a range of`} members.`,
-    suggestion: withNote(`struct_group(${name || '<name>'}, ...);`, notes.filter(Boolean).join('; ')),
+    suggestion: withNote(`struct_group(${name || '<name>'}, ...);`, ...notes),
   };
 }

@@ -1,10 +1,11 @@
 import { STRUCT_SIZE_HELPERS } from '../allocators.ts';
 import type { Cleanup, File, Verdict } from '../cleanup.ts';
-import { restate, rewrite, spotOfAllocation } from '../sizes/allocation.ts';
+import { restate, spotOfAllocation } from '../sizes/allocation.ts';
 import { isConstant, isOffsetof, isSum, termsOf, unrounded } from '../sizes/arithmetic.ts';
 import { elementSizeOf, strictSum, structSizesOf, type HeaderSum } from '../sizes/header-sums.ts';
-import { stepsOf } from '../sizes/locals.ts';
-import { structSizeText, withNote } from '../sizes/struct-size-text.ts';
+
+import { structSizeText } from '../sizes/struct-size-text.ts';
+import { rewrite, withNote } from '../suggestions.ts';
 import { countBelow } from '../source/sorted.ts';
 import type { Source } from '../source/source.ts';
 import type { Span } from '../source/tokens.ts';
@@ -40,7 +41,7 @@ export const structSize: Cleanup = {
       }
       const { code, note } = structSizeText(source, found.sum, step.variable ? null : destination.target);
       const value = rewrite(source, withoutParentheses(step.value), [[found.sum.whole, code]]);
-      file.report(ID, spot, open(source, found.sum, withNote(restate(source, allocation, step, value), note)));
+      file.report(ID, spot, open(source, found.sum, restate(source, allocation, step, value, note)));
     }
   },
 
@@ -67,11 +68,8 @@ function strictSumsIn(source: Source, expression: Expression): HeaderSum[] {
 function isInAllocationSite({ source, allocations }: File, at: number): boolean {
   const { starts, spans } = source.remember(isInAllocationSite, null, () => {
     const sorted: Span[] = allocations
-      .flatMap(({ size }) => {
-        const sites = size ? structSizesOf(source, size).map((found) => found.step) : [];
-        return sites.length === 0 ? [] : stepsOf(size!).filter((step) => sites.includes(step));
-      })
-      .map((step) => step.value)
+      .flatMap(({ size }) => (size ? structSizesOf(source, size) : []))
+      .map(({ step }) => step.value)
       .sort((one, other) => one.start - other.start);
     return { starts: sorted.map((span) => span.start), spans: sorted };
   });

@@ -17,7 +17,7 @@ function gapAfter(source: Source, at: number): string {
 
 function prose(text: string): string {
   const comments = text.match(COMMENT) ?? [];
-  return comments.map((comment) => comment.replace(/^\/[*/]+[!<]*|\*+\/$|^\s*\*+/gm, ' ')).join(' ');
+  return comments.map((comment) => comment.replace(/^\/[*/]+[!<]*|\*+\/$|^[ \t]*\*+/gm, ' ')).join(' ');
 }
 
 /** The comments that start on a gap's first line belong to the code before it. */
@@ -28,6 +28,10 @@ function splitGap(gap: string): [trailing: string, leading: string] {
 
 /** What the comments say of a member: those above and beside it, and its entry in the struct's kernel-doc. */
 export function commentOn(source: Source, member: Member): string {
+  return source.remember(commentOn, member, () => readComments(source, member));
+}
+
+function readComments(source: Source, member: Member): string {
   const own: Span = { start: member.body?.end ?? member.start, end: member.end };
   const after = gapAfter(source, member.end);
   const isLast = member.index === member.owner.members.length - 1;
@@ -49,7 +53,13 @@ export function commentOnStruct(source: Source, member: Member): string {
 }
 
 function kernelDocOn(source: Source, member: Member): string {
-  const entries = commentOnStruct(source, member).split(/^\s*@(?=[\w.]+\s*[:-])/m);
-  const entry = entries.slice(1).find((each) => /^(?:\w+\.)*(\w+)/.exec(each)?.[1] === member.name);
-  return entry?.replace(/^[\w.]+\s*[:-]/, '').split(/\n\s*\n/)[0] ?? '';
+  const comment = commentOnStruct(source, member);
+  const entries = source.remember(kernelDocOn, holdersOf(member).at(-1)!.owner, () => {
+    const parts = comment.split(/^[ \t]*@(?:\w+\.)*(\w+)[ \t]*[:-]/m);
+    const byName = new Map<string, string>();
+    for (let index = 1; index < parts.length; index += 2)
+      byName.set(parts[index]!, parts[index + 1]!.split(/\n\s*\n/)[0]!);
+    return byName;
+  });
+  return entries.get(member.name) ?? '';
 }

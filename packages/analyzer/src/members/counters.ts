@@ -1,12 +1,12 @@
 // Which member of a struct says how long its trailing array is.
 import type { Source } from '../source/source.ts';
-import { tokenAfter, tokenBefore, tokensUntil } from '../source/tokens.ts';
-import { isByteType, isIntegerType, wordsOf } from '../syntax/dialect.ts';
+import { isByteType, isIntegerType, isScalarType, wordsOf } from '../syntax/dialect.ts';
 import { areAlternatives, fieldsOf, isTransparent, type Member, type Struct } from '../syntax/structs.ts';
 import type { Confidence } from '../types.ts';
 import { holdersOf } from './array-member.ts';
 import { commentOn } from './comments.ts';
-import { usesOf } from './uses.ts';
+import { isAmong, isPlural, quantityOf, singular, type Quantity } from './quantities.ts';
+import { countsOf } from './uses.ts';
 
 export interface Counter {
   member: Member;
@@ -14,15 +14,8 @@ export interface Counter {
   confidence: Confidence;
   /** Ends a sentence that starts with the counter's name. */
   evidence: string;
-  /** Whether it is named as a length in bytes while the elements are larger. */
-  mayCountBytes: boolean;
-}
-
-/** A name such as `num_rx_queues`, taken apart. */
-interface Quantity {
-  unit: 'elements' | 'bytes';
-  /** What is counted. */
-  subject: string[];
+  /** What it counts, going by its name. `record` is the bytes of the header and the array together. */
+  unit: 'elements' | 'bytes' | 'record';
 }
 
 interface Clue {
@@ -30,17 +23,32 @@ interface Clue {
   evidence: string;
 }
 
+/** The array, and what is worked out once about it and its struct. */
+interface Setting {
+  array: Member;
+  fields: readonly Member[];
+  /** The words of the array's name. */
+  words: string[];
+  /** The words of its element type and of its struct, which often say what it holds where its name does not. */
+  typeWords: string[];
+  /** Many structs start each member's name with one word, which ties no two of them together. */
+  prefix: string | undefined;
+}
+
+/** A clue's weight. Two clues for one member add a little, and the heaviest member is the counter. */
+const [SIZES_IT, HAS_ITS_NAME, NAMED_AFTER, DESCRIBED, PARTLY_NAMED, BARE, SHARES_A_WORD, ONLY_COUNT] = [
+  10, 8.5, 7, 6.5, 6, 5, 4, 3,
+];
 /** Only so many members before the array are weighed, which keeps the time linear. */
 const MAX_FIELDS = 150;
-const NEAR_BYTES = 400;
-const COUNT_WORD = /^(count|cnt|num|nums|nr|n|nb|no|number|entries|elements|elems|nents|capacity|total|slots)$/;
-const LENGTH_WORD = /^(len|length|size|sz|bytes|octets)$/;
-/** Words that say nothing of what is counted: Hungarian prefixes, and bounds of the count. */
-const FILLER = /^([a-z]|uc|us|ul|dw|as|of|max|used|valid|actual|alloc|allocated|cur|tot|the|in)$/;
-/** Counts and numbers of what is never an array's content. */
+const NEAR_MEMBERS = 3;
+const SMALL_STRUCT_MEMBERS = 12;
+/** Counts and numbers of what is hardly ever an array's content. */
 const NOT_CONTENT =
-  /^(ref|refs|use|usage|users?|open|seq|sequence|serial|version|ver|rev|retry|retries|err|errors?|fail|drop|dropped|hdr|header|head|block|blk|sector|min|gen|hop|link|lock|busy|pending|active|free|poll|repeat|loop|tag|magic|id|idx|index|offset|off|mask|shift|type|flags?|time|timeout|state|bits?)$/;
-const OPAQUE_AREA = /priv|ctx|context|^drv|driver/;
+  /^(ref|use|usage|user|open|seq|sequence|serial|version|ver|rev|retry|err|error|fail|drop|dropped|hdr|header|head|block|blk|sector|min|gen|hop|link|lock|busy|pending|active|free|poll|repeat|loop|wrap|remaining|written|tag|magic|id|idx|index|offset|off|mask|shift|type|flag|time|timeout|state|bit|prefix|cache)$/;
+const WHOLE_RECORD = /^(rec|record|struct|structure|arg|tot)$/;
+const PRIVATE_AREA = /(priv|private|privdata|ctx|context|(drv|driver)_?data)$/i;
+const BITMAP = /(mask|bitmap|bits|cpus|span|map)$/;
 
 /** The struct in which the compiler looks for a member's counter: its own, or the one that an anonymous part is in. */
 function namespaceOf(array: Member): Struct {
@@ -48,180 +56,143 @@ function namespaceOf(array: Member): Struct {
 }
 
 export function findCounter(source: Source, array: Member): Counter | null {
-  const namespace = namespaceOf(array);
-  const fields = source.remember(findCounter, namespace, () => fieldsOf(namespace).slice(-MAX_FIELDS));
-  const integers = fields.filter((each) => each.at < array.at && isInteger(each) && !areAlternatives(each, array));
-  if (integers.length === 0) return null;
-  const comment = commentOn(source, array);
-  const neighbours = codeNearUses(source, array);
-  let best: (Clue & { member: Member }) | null = null;
-  for (const member of integers) {
-    const clues = [
-      nameClue(member, array, fields),
-      commentClue(source, member, array, comment),
-      neighbours.length > 0 ? useClue(member, array, neighbours) : null,
-    ].filter((clue) => clue !== null);
-    if (clues.length === 0) continue;
-    const strongest = clues.reduce((one, other) => (other.weight > one.weight ? other : one));
-    const weight = strongest.weight + (clues.length - 1) / 2;
-    if (!best || weight >= best.weight) best = { member, weight, evidence: strongest.evidence };
-  }
-  if (!best || (best.weight < 6 && OPAQUE_AREA.test(array.name))) return null;
-  const { member, weight, evidence } = best;
-  const mayCountBytes = weight < 8 && !holdsBytes(array) && quantityOf(member.name)?.unit === 'bytes';
-  return { member, evidence, mayCountBytes, confidence: weight >= 6 ? 'high' : weight >= 4 ? 'medium' : 'low' };
-}
-
-function isInteger({ name, type, pointers, dimensions }: Member): boolean {
-  const isTypedef =
-    /^\w*(count|size|len|num|u|int|index)\w*_t$/.test(type) && !/atomic|ref|seq|uid|cpu|mutex/.test(type);
-  return name !== '' && pointers === 0 && dimensions.length === 0 && (isIntegerType(type) || isTypedef);
-}
-
-function holdsBytes(array: Member): boolean {
-  return array.pointers === 0 && array.dimensions.length === 1 && isByteType(array.type);
-}
-
-function quantityOf(name: string): Quantity | null {
-  const words = wordsOf(name).flatMap((word) => {
-    return COUNT_WORD.test(word) || LENGTH_WORD.test(word) ? word : (splitJoined(word) ?? word);
+  return source.remember(findCounter, array, () => {
+    const setting = settingOf(source, array);
+    let best: (Clue & { member: Member }) | null = null;
+    for (const member of setting.fields) {
+      if (member.at >= array.at || !isInteger(member) || areAlternatives(member, array)) continue;
+      const clue = weigh(source, member, setting);
+      if (clue && clue.weight >= (best?.weight ?? 0)) best = { ...clue, member };
+    }
+    const isOpaque = array.pointers === 0 && (PRIVATE_AREA.test(array.name) || isBitmap(array));
+    if (!best || (isOpaque && best.weight < PARTLY_NAMED)) return null;
+    const { member, weight, evidence } = best;
+    const quantity = weight < SIZES_IT ? quantityOf(member.name) : null;
+    const isRecord = weight < PARTLY_NAMED && quantity?.subject.some((word) => WHOLE_RECORD.test(word));
+    const unit = quantity?.unit === 'bytes' ? (isRecord ? 'record' : 'bytes') : 'elements';
+    const confidence = weight >= PARTLY_NAMED ? 'high' : weight >= SHARES_A_WORD ? 'medium' : 'low';
+    return { member, evidence, unit, confidence };
   });
-  const isCount = (word: string, index: number): boolean => COUNT_WORD.test(word) && (word !== 'no' || index === 0);
-  const unit = words.some((word) => LENGTH_WORD.test(word)) ? 'bytes' : words.some(isCount) ? 'elements' : null;
-  const subject = words.filter((word) => !COUNT_WORD.test(word) && !LENGTH_WORD.test(word) && !FILLER.test(word));
-  return unit && { unit, subject };
 }
 
-/** `datalen` and `nclks` as two words. */
-function splitJoined(word: string): string[] | null {
-  const suffixed = /^([a-z]+?)(count|cnt|length|len|size|sz)$/.exec(word);
+function settingOf(source: Source, array: Member): Setting {
+  const namespace = namespaceOf(array);
+  const fields = source.remember(settingOf, namespace, () => fieldsOf(namespace).slice(-MAX_FIELDS));
+  const words = wordsOf(array.name);
+  const alike = fields.filter(({ name }) => name.startsWith(`${words[0]}_`)).length;
+  const prefix = words.length > 1 && alike > 2 && alike > fields.length / 2 ? words[0] : undefined;
+  const types = `${isScalarType(array.type) ? '' : array.type} ${namespace.type}`.replace(/\b(struct|union) /g, '');
+  return { array, fields, prefix, words: words.slice(prefix ? 1 : 0), typeWords: wordsOf(types) };
+}
+
+/** An unknown typedef may be an integer too, and the member's name then decides. */
+function isInteger({ name, type, pointers, dimensions, body }: Member): boolean {
+  if (name === '' || body || pointers > 0 || dimensions.length > 0) return false;
   return (
-    (suffixed ?? /^(num|nr)([a-z]{2,})$/.exec(word) ?? /^(n)([a-z]{2,}s|elem|ent|entry)$/.exec(word))?.slice(1) ?? null
+    isIntegerType(type) || (/^\w+$/.test(type) && !/atomic|ref|seq|lock|bool|local/i.test(type) && !!quantityOf(name))
   );
 }
 
-/** Whether two words name one thing: `entry` and `entries`, `chan` and `channels`. */
-function areAlike(one: string, other: string): boolean {
-  const [short = '', long = ''] = [one, other]
-    .map((word) => word.replace(/(ies|es|s|y|e)$/, ''))
-    .sort((a, b) => a.length - b.length);
-  return short === long || (short.length >= 3 && (long.startsWith(short) || long.endsWith(short)));
+export function holdsBytes(array: Member): boolean {
+  return (
+    array.pointers === 0 && array.dimensions.length === 1 && (isByteType(array.type) || /[a-z]U8$/.test(array.type))
+  );
 }
 
-function shareWord(words: readonly string[], others: readonly string[]): boolean {
-  return words.some((word) => others.some((other) => areAlike(word, other)));
+function isBitmap(array: Member): boolean {
+  return array.type === 'unsigned long' && BITMAP.test(array.name);
 }
 
-function nameClue(member: Member, array: Member, fields: readonly Member[]): Clue | null {
+function weigh(source: Source, member: Member, setting: Setting): Clue | null {
   const quantity = quantityOf(member.name);
-  const arrayWords = wordsOf(array.name);
-  // Many structs start every member's name with one prefix, which ties no two of them together.
-  const prefix =
-    fields.length > 2 && fields.every(({ name }) => !name || wordsOf(name)[0] === arrayWords[0]) ? arrayWords[0] : '';
-  const own = [...arrayWords.filter((word) => word !== prefix), ...wordsOf(array.type).slice(1).slice(-1)];
-  if (!quantity) {
-    const last = wordsOf(member.name).at(-1) ?? '';
-    const isPlural = /[^s]s$/.test(last) && !NOT_CONTENT.test(last) && !/us$|^res$/.test(last);
-    const isJoined = member.name.startsWith('n') && shareWord([member.name.slice(1)], own);
-    return isJoined || (isPlural && shareWord([last], own))
-      ? { weight: 5, evidence: `is named after ${array.name}` }
-      : null;
+  const clues = [
+    quantity ? quantityClue(member, quantity, setting) : pluralClue(member, setting),
+    commentClue(source, member, setting.array),
+    useClue(source, member, setting.array),
+  ].filter((clue) => clue !== null);
+  if (clues.length === 0) return null;
+  const { weight, evidence } = clues.reduce((one, other) => (other.weight > one.weight ? other : one));
+  return { weight: weight + (clues.length - 1) / 4 + Number(quantity?.isCapacity ?? 0) / 8, evidence };
+}
+
+/** `notes` for `note[]`, `nchan` for `chans[]`, and `tx_blks` for `tx_msg[]` of `struct msg_blk`. */
+function pluralClue({ name }: Member, { array, words, typeWords }: Setting): Clue | null {
+  const own = wordsOf(name);
+  const last = own.at(-1) ?? '';
+  const stems = words.map(singular);
+  if (
+    (isPlural(last) && stems.includes(singular(last))) ||
+    (last[0] === 'n' && stems.includes(singular(last.slice(1))))
+  ) {
+    return { weight: BARE, evidence: `is named after ${array.name}` };
   }
+  const isAboutType =
+    isPlural(last) && singular(last) === wordsOf(array.type).at(-1) && typeWords.includes(singular(last));
+  return isAboutType ? { weight: ONLY_COUNT, evidence: `is named after what ${array.name} holds` } : null;
+}
+
+function quantityClue(member: Member, quantity: Quantity, setting: Setting): Clue | null {
+  const { array, fields, words, typeWords, prefix } = setting;
   const subject = quantity.subject.filter((word) => word !== prefix);
   const fitsUnit = holdsBytes(array) === (quantity.unit === 'bytes');
-  const isNumbering = /(^|_)(\w+)_(num|nr|no|number)$/i.test(member.name) && !/s_/.test(member.name);
-  if (subject.length === 0)
+  const clue = (weight: number, evidence: string): Clue => ({ weight: fitsUnit ? weight : weight - 1.25, evidence });
+  const kind = quantity.unit === 'bytes' ? 'length' : 'count';
+  const namedAfter = `is named after ${array.name}`;
+  if (subject.length === 0) {
+    if (wordsOf(member.name).some((word) => word.length > 4 && words.includes(word)))
+      return clue(NAMED_AFTER, namedAfter);
+    const isLimit = /^(max|total)$/.test(member.name);
     return {
-      weight: fitsUnit ? 5 : 4,
-      evidence: `is a ${quantity.unit === 'bytes' ? 'length' : 'count'} in the same struct`,
-    };
-  const rival = fields.find(
-    (each) =>
-      each !== array &&
-      each !== member &&
-      each.pointers + each.dimensions.length > 0 &&
-      subject.every((word) => shareWord([word], wordsOf(each.name))),
-  );
-  const isNamedAfter = subject.every((word) => shareWord([word], own));
-  if (isNamedAfter && (fitsUnit || quantity.unit === 'elements' || !rival)) {
-    return {
-      weight: fitsUnit ? 7 : quantity.unit === 'elements' ? 6.5 : 5.5,
-      evidence: `is named after ${array.name}`,
+      weight: (fitsUnit ? BARE : SHARES_A_WORD) - Number(isLimit) / 4,
+      evidence: `is a ${kind} in the same struct`,
     };
   }
-  if (rival || subject.some((word) => NOT_CONTENT.test(word) && !shareWord([word], own))) return null;
-  if (shareWord(subject, own)) return { weight: fitsUnit ? 6 : 4, evidence: `is named after ${array.name}` };
-  const isAdjacent = member.owner === array.owner && array.index - member.index === 1;
-  if (!fitsUnit && !isAdjacent) return null;
-  const weight = 2 + Number(fitsUnit) + Number(isAdjacent) / 2 - Number(isNumbering);
-  return {
-    weight,
-    evidence: `is a ${quantity.unit === 'bytes' ? 'length' : 'count'} that no other member is named for`,
-  };
+  const isAbout = (names: readonly string[]): boolean => subject.every((word) => isAmong(word, names));
+  if (isAbout(words)) return clue(subject.join() === words.join() ? HAS_ITS_NAME : NAMED_AFTER, namedAfter);
+  const hasRival = fields.some(
+    (each) => each !== array && each.pointers + each.dimensions.length > 0 && isAbout(wordsOf(each.name)),
+  );
+  if (
+    hasRival ||
+    subject.some((word) => NOT_CONTENT.test(singular(word)) && !isAmong(word, [...words, ...typeWords]))
+  ) {
+    return null;
+  }
+  if (isAmong(subject.at(-1)!, words)) return clue(PARTLY_NAMED, namedAfter);
+  const isNumbering = /_(num|nr|no|number)$|[a-z](Num|Number)$/.test(member.name) && !subject.some(isPlural);
+  const distance = array.owner === member.owner ? array.index - member.index : Infinity;
+  const isNear = distance <= NEAR_MEMBERS;
+  if (isAmong(subject.at(-1)!, typeWords) && (isNear || !isNumbering) && (fitsUnit || isNear)) {
+    return clue(SHARES_A_WORD + 0.5, `is named after what ${array.name} holds`);
+  }
+  // Nothing ties it to the array, so it must be the only one of its kind, in a struct where that means something.
+  const isOnly = !fields.some((each) => each !== member && quantityOf(each.name)?.unit === quantity.unit);
+  const isPlausible =
+    (isOnly || (distance <= 2 && fitsUnit && subject.some(isPlural))) &&
+    (isNear || fields.length <= SMALL_STRUCT_MEMBERS) &&
+    !(isNumbering && distance > 1);
+  const mayFit = fitsUnit || (quantity.unit === 'elements' && (distance === 1 || (isNear && subject.some(isPlural))));
+  return isPlausible && mayFit ? { weight: ONLY_COUNT, evidence: `is the struct's only ${kind}` } : null;
 }
 
-function commentClue(source: Source, member: Member, array: Member, arrayComment: string): Clue | null {
+function commentClue(source: Source, member: Member, array: Member): Clue | null {
   const mentions = (comment: string, name: string): boolean => comment.split(/\W+/).includes(name);
-  if (quantityOf(member.name) && member.name.length > 4 && mentions(arrayComment, member.name)) {
-    return { weight: 6, evidence: `is named in the comment on ${array.name}` };
+  if (member.name.length > 4 && mentions(commentOn(source, array), member.name) && quantityOf(member.name)) {
+    return { weight: PARTLY_NAMED, evidence: `is named in the comment on ${array.name}` };
   }
-  const comment = commentOn(source, member);
   const counted = /(?:\b(?:number|num|no\.?|count|size|length|len) of|#(?: of)?|how many) ((?:\S+ ?){1,6})/i.exec(
-    comment,
+    commentOn(source, member),
   )?.[1];
   if (!counted) return null;
-  if (mentions(counted, array.name) || /\b(follow|below|trailing|array)/i.test(counted)) {
-    return { weight: 6.5, evidence: `is described as the length of ${array.name}` };
+  if (mentions(counted, array.name) || /\b(follow|below|trailing)/i.test(counted)) {
+    return { weight: DESCRIBED, evidence: `is described as the length of ${array.name}` };
   }
-  return shareWord(wordsOf(counted).slice(0, 3), wordsOf(array.name).slice(-1))
-    ? { weight: 4, evidence: `is described as a count of ${array.name}` }
-    : null;
+  const isAlike = isAmong(wordsOf(array.name).at(-1) ?? '', wordsOf(counted).slice(0, 3));
+  return isAlike ? { weight: SHARES_A_WORD, evidence: `is described as a count of ${array.name}` } : null;
 }
 
-interface Neighbourhood {
-  /** The count that a size helper is given with the array. */
-  count: string | null;
-  /** The variable that subscripts the array. */
-  index: string | null;
-  /** The code around the use, without spaces. */
-  code: string;
-}
-
-function codeNearUses(source: Source, array: Member): Neighbourhood[] {
-  return source.remember(codeNearUses, array.name, () =>
-    usesOf(source, array).flatMap(({ at, index, call }) => {
-      const after = tokenAfter(source.code, at + array.name.length);
-      const isSized = after.text === ',' && tokenBefore(source.code, at).text === ',' && call !== null;
-      const count = isSized
-        ? tokensUntil(source.code, after.end, ({ text }) => text === ',')
-        : call?.text === 'offsetof'
-          ? index
-          : null;
-      if (!count && index?.[0]?.kind !== 'word') return [];
-      const reach = count ? NEAR_BYTES * 4 : NEAR_BYTES;
-      return {
-        count: count?.map(({ text }) => text).join('') ?? null,
-        index: count ? null : index![0]!.text,
-        code: source.code.slice(Math.max(at - reach, 0), count ? at + reach : at).replace(/\s+/g, ''),
-      };
-    }),
-  );
-}
-
-function useClue(member: Member, array: Member, neighbours: readonly Neighbourhood[]): Clue | null {
-  const { name } = member;
-  const endsInMember = (text: string): boolean => text.endsWith(`>${name}`) || text.endsWith(`.${name}`);
-  for (const { count, code } of neighbours) {
-    if (count === null) continue;
-    const isStored = [`>${name}=${count};`, `.${name}=${count};`].some((store) => code.includes(store));
-    if (isStored || endsInMember(count.replace(/\)+$/, '')))
-      return { weight: 9, evidence: `holds the count that sizes ${array.name}` };
-  }
-  for (const { index, code } of neighbours) {
-    const bound = index === null ? -1 : code.lastIndexOf(`;${index}<`);
-    if (bound >= 0 && endsInMember(code.slice(bound + 1, code.indexOf(';', bound + 1)).replace(/\)+$/, ''))) {
-      return { weight: 7, evidence: `bounds a loop over ${array.name}` };
-    }
-  }
-  return null;
+function useClue(source: Source, member: Member, array: Member): Clue | null {
+  const { sizes, bounds } = countsOf(source, array);
+  if (sizes.has(member.name)) return { weight: SIZES_IT, evidence: `holds the count that sizes ${array.name}` };
+  return bounds.has(member.name) ? { weight: NAMED_AFTER, evidence: `bounds a loop over ${array.name}` } : null;
 }

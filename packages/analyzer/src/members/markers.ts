@@ -1,40 +1,58 @@
 // `[0]` members that hold no data, and only name a place in a struct.
 import type { Source } from '../source/source.ts';
-import { isByteType, isIntegerType, wordsOf } from '../syntax/dialect.ts';
+import { isIntegerType, wordsOf } from '../syntax/dialect.ts';
 import type { Member } from '../syntax/structs.ts';
-import { lengthOf, successorOf } from './array-member.ts';
+import { followerOf, lengthOf, successorOf } from './array-member.ts';
 import { commentOn } from './comments.ts';
+import { findCounter } from './counters.ts';
+import { quantityOf } from './quantities.ts';
 
 /** An `offset` marks one place, such as a bit field's byte. An `alignment` is there for its type or attribute. */
 export type Marker = 'start' | 'end' | 'offset' | 'cache-line' | 'alignment';
 
-const START = /^(start|begin|beg|first|startzero)$/;
-const END = /^(end|stop|last|finish|endzero)$/;
+const START = /^(start|begin|beg|first|from|startzero)$/;
+const END = /^(end|stop|last|finish|until|endzero)$/;
 const PLACE = /^(offset|marker|mark|label|anchor|boundary)$/;
+const PADDING = /^(align\w*|pad\w*|reserved|rsvd|unused|at|x)$/;
 const DATA = /data|payload|buf|bytes|raw|body|content|name|list|entries|array|value|var/i;
 
 /** Null for a member that stands for data. */
 export function markerKind(source: Source, member: Member): Marker | null {
   if (lengthOf(source, member) !== 0) return null;
   const words = wordsOf(member.name);
-  const isFollowed = successorOf(source, member) !== undefined;
-  const alignment = member.annotations.find(({ name, argument }) => /align/.test(name + argument));
-  if (/cache_?line/i.test(member.name)) return 'cache-line';
   const edge = edgeOf(words);
-  if (!isFollowed) {
-    if (alignment && /^(align|alignment|pad|padding|x)$/.test(words.join('')))
-      return kindOfAlignment(alignment.name + alignment.argument);
-    return edge === 'end' && closesRange(source, member, words) ? 'end' : null;
-  }
-  if (edge) return edge;
+  const alignment = member.annotations
+    .map(({ name, argument }) => name + argument)
+    .find((text) => text.includes('align'));
+  const isPadding = words.length > 0 && words.every((word) => PADDING.test(word));
+  const isFollowed = followerOf(source, member) !== undefined;
+  if (/cache_?line/i.test(member.name)) return 'cache-line';
+  if (isPadding && (alignment || isFollowed)) return kindOfAlignment(alignment ?? '');
+  if (!isFollowed) return edge === 'end' && closesRange(source, member, words) ? 'end' : null;
   const comment = commentOn(source, member);
-  if (alignment || /cache ?line/i.test(comment))
-    return kindOfAlignment(`${alignment?.name}${alignment?.argument} ${comment}`);
-  if (words.some((word) => /^(align\w*|pad\w*|reserved|rsvd)$/.test(word))) return 'alignment';
+  if (/cache/i.test(alignment ?? '') && isIntegerType(member.type) && !DATA.test(member.name)) return 'cache-line';
+  if (edge) return edge;
+  if (!successorOf(source, member)) return null;
+  if (/cache ?line/i.test(comment)) return 'cache-line';
   if (words.some((word) => PLACE.test(word)) || /\bmarker\b/i.test(comment)) return 'offset';
-  const couldBeData =
-    member.pointers > 0 || !(isByteType(member.type) || isIntegerType(member.type)) || DATA.test(member.name);
-  return !couldBeData && member.owner.members.some((each) => each !== member && isEdge(source, each)) ? 'offset' : null;
+  if (standsForData(source, member, comment)) return null;
+  return alignment ? 'alignment' : 'offset';
+}
+
+/** Wire formats put a variable-length field before fixed ones, and then a `[0]` is data although it is not last. */
+function standsForData(source: Source, member: Member, comment: string): boolean {
+  if (member.pointers > 0 || !isIntegerType(member.type) || DATA.test(member.name) || /variable|or more/i.test(comment))
+    return true;
+  const previous = member.owner.members[member.index - 1];
+  const followsCount = previous !== undefined && quantityOf(previous.name) !== null && !hasMarkerAfter(source, member);
+  return followsCount || findCounter(source, member)?.confidence === 'high';
+}
+
+function hasMarkerAfter(source: Source, member: Member): boolean {
+  const last = source.remember(hasMarkerAfter, member.owner, () =>
+    member.owner.members.findLast((each) => isEdge(source, each)),
+  );
+  return last !== undefined && last.index > member.index;
 }
 
 function kindOfAlignment(text: string): Marker {

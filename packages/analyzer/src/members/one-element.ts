@@ -1,6 +1,11 @@
 // Whether a `[1]` member is a variable-length tail or a real array of one. The first rule that applies decides.
+import type { File } from '../cleanup.ts';
+import type { Allocation } from '../sizes/allocation.ts';
+import { structSizesOf } from '../sizes/header-sums.ts';
 import type { Source } from '../source/source.ts';
 import { tokenAfter, tokenBefore } from '../source/tokens.ts';
+import { operandType } from '../syntax/declarations.ts';
+import { bare, type Expression } from '../syntax/expression.ts';
 import { isCapitals, wordsOf } from '../syntax/dialect.ts';
 import { fieldsOf, structsIn, type Member } from '../syntax/structs.ts';
 import type { Confidence } from '../types.ts';
@@ -16,12 +21,16 @@ export interface Judgement {
 }
 
 /** Gives a reason if it applies. */
-type Rule = (source: Source, member: ArrayMember) => string | null | undefined | false;
+type Rule = (
+  source: Source,
+  member: ArrayMember,
+  allocations: readonly Allocation[],
+) => string | null | undefined | false;
 
 const PADDING =
   /^(pad|pads|padding|reserved?|reserv|rsvd?|rsrvd?|resvd?|res|rsved|unused|spare|filler|fill|dummy|align|alignment|mbz|rfu)$/;
 const SAYS_VARIABLE =
-  /\b(variable|var\.? ?(len|size)\w*|flexible|dynamic(ally)?|(one|1|zero|0) or more|at least|minimum|actually (longer|larger|bigger|more)|(real|actual|true) (size|length)|place ?holder|open[- ]ended|extend(s|ed|able)|depend(s|ing) on|must be (the )?last|(nul+|zero)[- ]terminated|ends? with|up to|and so on|more follow)\b/i;
+  /\b(variable|var\.? ?(len|size)\w*|flexible|dynamic(ally)?|or more|extra space|at least|minimum|actually (longer|larger|bigger|more)|(real|actual|true) (size|length)|place ?holder|open[- ]ended|extend(s|ed|able)|depend(s|ing) on|must be (the )?last|(nul+|zero)[- ]terminated|ends? with|up to|and so on|more follow)\b/i;
 const SAYS_FIXED =
   /\b(pad(ding)?|align(ment)?|reserved|unused|only (one|1)|(exactly|just|always) (one|1)|single|fixed[- ](size|length))\b/i;
 const ONE_WORD = /^(flags?|mask|bits|bitmap|bitmask|bm|bmval|lock)$|.(bits|mask)$/;
@@ -94,9 +103,33 @@ const isSizedAtRunTime: Rule = (source, member) => {
   return isExtended && `The file adds a tail to sizeof(${owner.type}).`;
 };
 
+/** How the file allocates the member's struct: by its `sizeof` alone, or with a tail too. */
+function allocationOf(...[source, member, allocations]: Parameters<Rule>): 'plain' | 'extended' | undefined {
+  const byType = source.remember(allocationOf, null, () => {
+    const kinds = new Map<string | undefined, 'plain' | 'extended'>();
+    const typeIn = (size: Expression): string | undefined =>
+      size.kind === 'sizeof' ? operandType(source, size.operand)?.base : undefined;
+    const sizes = allocations.flatMap(({ size }) => size ?? []);
+    for (const size of sizes) kinds.set(typeIn(bare(size.value)), 'plain');
+    for (const found of sizes.flatMap((size) => structSizesOf(source, size))) {
+      if ('sum' in found) kinds.set(typeIn(found.sum.header), 'extended');
+    }
+    return kinds;
+  });
+  return byType.get(holdersOf(member).at(-1)!.owner.type);
+}
+
+const isAllocatedWithTail: Rule = (...all) =>
+  allocationOf(...all) === 'extended' && 'The file allocates its struct with room for a tail.';
+
+const isAllocatedPlain: Rule = (...all) =>
+  allocationOf(...all) === 'plain' && 'The file allocates its struct by sizeof alone, with no room for more.';
+
 const isIndexed: Rule = (source, member) => {
   const index = usesOf(source, member).find(({ index }) =>
-    index?.some(({ kind, text }) => (kind === 'word' ? !isCapitals(text) : kind === 'number' && text !== '0')),
+    index?.some(({ kind, text }) =>
+      kind === 'word' ? !isCapitals(text) : kind === 'number' && text !== '0' && !isAlone(source, member, []),
+    ),
   )?.index;
   return index && `The file indexes it with ${source.text({ start: index[0]!.start, end: index.at(-1)!.end })}.`;
 };
@@ -168,7 +201,11 @@ const overlaysFixedData: Rule = (source, member) => {
 };
 
 const endsKernelObject: Rule = (_source, member) => {
-  const isInternal = siblingsOf(member).some(({ type, pointers }) => pointers > 0 || KERNEL_OBJECT.test(type));
+  const pointsIntoKernel = ({ pointers, annotations }: Member): boolean =>
+    pointers > 0 && !annotations.some(({ name }) => name === '__user');
+  const isInternal =
+    member.owner.keyword === 'struct' &&
+    siblingsOf(member).some((each) => pointsIntoKernel(each) || KERNEL_OBJECT.test(each.type));
   return isInternal && 'It ends an in-memory object, and nothing here counts or extends it.';
 };
 
@@ -177,6 +214,7 @@ const isUsedAsOne: Rule = (source, member) => {
   if (uses.some(({ call, index }) => call?.text === 'sizeof' && !index)) return 'The file takes its sizeof.';
   return (
     uses.length > 0 &&
+    member.type !== 'char' &&
     uses.every(({ index, at }) => index && !/&[\w\s.>-]*$/.test(source.code.slice(Math.max(at - 60, 0), at))) &&
     'The file uses only its first element.'
   );
@@ -191,11 +229,13 @@ const RULES: [rule: Rule, isTail: boolean, confidence: Confidence][] = [
   [commentSaysVariable, true, 'high'],
   [isPadding, false, 'high'],
   [isSizedAtRunTime, true, 'high'],
+  [isAllocatedWithTail, true, 'high'],
   [isIndexed, true, 'high'],
   [hasCounter('high'), true, 'high'],
   [commentSaysFixed, false, 'medium'],
   [structCommentSaysVariable, true, 'medium'],
   [isCopied, true, 'medium'],
+  [isAllocatedPlain, false, 'medium'],
   [hasCounter('medium'), true, 'medium'],
   [isAlone, false, 'medium'],
   [isLikeNeighbours, false, 'medium'],
@@ -207,9 +247,9 @@ const RULES: [rule: Rule, isTail: boolean, confidence: Confidence][] = [
   [isOneWord, false, 'low'],
 ];
 
-export function judgeOneElement(source: Source, member: ArrayMember): Judgement {
+export function judgeOneElement({ source, allocations }: File, member: ArrayMember): Judgement {
   for (const [rule, isTail, confidence] of RULES) {
-    const reason = rule(source, member);
+    const reason = rule(source, member, allocations);
     if (reason) return { isTail, confidence, reason };
   }
   return {

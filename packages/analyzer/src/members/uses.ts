@@ -1,9 +1,13 @@
 // How the declaring file uses a member, and the struct that it ends.
 import type { Source } from '../source/source.ts';
+import { countBelow } from '../source/sorted.ts';
 import { tokenAfter, tokenBefore, tokensUntil, type Token } from '../source/tokens.ts';
+import { typeOf } from '../syntax/declarations.ts';
 import { isStatementKeyword } from '../syntax/dialect.ts';
+import { scopeAt } from '../syntax/scopes.ts';
 import { enclosingCall } from '../syntax/statements.ts';
 import { structAt, type Member, type Struct } from '../syntax/structs.ts';
+import { holdersOf } from './array-member.ts';
 
 export interface Use {
   at: number;
@@ -11,27 +15,111 @@ export interface Use {
   index: Token[] | null;
   /** The innermost call that it is an argument of. */
   call: Token | null;
+  /** The type that it is reached through, if the file shows that. */
+  through: string | null;
 }
 
-/** Evidence does not grow with more, and the limit keeps the time linear. */
+/** The names of the members that the code treats as an array's count. */
+export interface Counts {
+  /** Given to a size helper with the array, or assigned what is. */
+  sizes: Set<string>;
+  /** The limit of a loop that subscripts the array. */
+  bounds: Set<string>;
+}
+
+/** Evidence does not grow with more, and these limits keep the time linear. */
 const MAX_USES = 64;
+const MAX_FUNCTION_BYTES = 20_000;
 const TAKES_MEMBER_NAME = /offsetof|struct_size|flex_array_size|alloc_flex$|^DEFINE_\w*FLEX$/;
 
-/** The places where a member of this name is reached through a pointer or a struct, or named to a macro. */
-export function usesOf(source: Source, { name }: Member): Use[] {
+/** The places where a member is reached through a pointer or a struct, or named to a macro. */
+export function usesOf(source: Source, member: Member): Use[] {
+  const types = holdersOf(member).map(({ owner }) => owner.type);
+  // A typedef and its tag are one type under two names, so only two tags can tell uses apart.
+  const isOther = (type: string | null): boolean =>
+    type !== null && type.includes(' ') && types.some((each) => each.includes(' ')) && !types.includes(type);
+  return usesOfName(source, member.name).filter(({ through }) => !isOther(through));
+}
+
+function usesOfName(source: Source, name: string): Use[] {
   const { code } = source;
-  return source.remember(usesOf, name, () => {
+  return source.remember(usesOfName, name, () => {
     const uses: Use[] = [];
     for (const at of source.mentions(name)) {
-      const before = tokenBefore(code, at).text;
-      if (before !== '.' && before !== '->' && before !== ',') continue;
+      const before = tokenBefore(code, at);
+      if (before.text !== '.' && before.text !== '->' && before.text !== ',') continue;
       const call = enclosingCall(code, at, (word) => word === 'sizeof' || !isStatementKeyword(word));
-      if (before === ',' && !TAKES_MEMBER_NAME.test(call?.text ?? '')) continue;
+      if (before.text === ',' && !TAKES_MEMBER_NAME.test(call?.text ?? '')) continue;
       const after = tokenAfter(code, at + name.length);
       const index = after.text === '[' ? tokensUntil(code, after.end, () => false) : null;
-      if (uses.push({ at, index, call }) === MAX_USES) break;
+      if (uses.push({ at, index, call, through: typeBefore(source, before) }) === MAX_USES) break;
     }
     return uses;
+  });
+}
+
+function typeBefore(source: Source, operator: Token): string | null {
+  const object = tokenBefore(source.code, operator.start);
+  const before = tokenBefore(source.code, object.start).text;
+  if (object.kind !== 'word' || before === '.' || before === '->') return null;
+  if (before === 'struct' || before === 'union') return `${before} ${object.text}`;
+  return typeOf(source, { kind: 'name', name: object.text, start: object.start, end: object.end })?.base ?? null;
+}
+
+export function countsOf(source: Source, array: Member): Counts {
+  return source.remember(countsOf, array, () => {
+    const counts: Counts = { sizes: new Set(), bounds: new Set() };
+    for (const use of usesOf(source, array)) {
+      const count = countAt(source, use, array)?.reduce((text, token) => text + token.text, '');
+      if (count) {
+        const named = /[>.](\w+)\)*$/.exec(count)?.[1];
+        for (const name of [named ?? [], factsAround(source, use.at).stores.get(count) ?? []].flat())
+          counts.sizes.add(name);
+      } else if (use.index?.[0]?.kind === 'word') {
+        const loops = factsAround(source, use.at).loops.get(use.index[0].text);
+        const bound = loops?.bounds[countBelow(loops.offsets, use.at) - 1];
+        if (bound) counts.bounds.add(bound);
+      }
+    }
+    return counts;
+  });
+}
+
+/** The `n` of `struct_size(p, array, n)` and of `offsetof(S, array[n])`. */
+function countAt({ code }: Source, { at, call, index }: Use, array: Member): Token[] | null {
+  if (tokenBefore(code, at).text !== ',') return null;
+  const after = tokenAfter(code, at + array.name.length);
+  return call?.text === 'offsetof'
+    ? index
+    : after.text === ','
+      ? tokensUntil(code, after.end, ({ text }) => text === ',')
+      : null;
+}
+
+interface FunctionFacts {
+  /** For each value, written without spaces, the members that are assigned it. */
+  stores: Map<string, string[]>;
+  /** For each loop variable, its loops in order, with the member that limits each or ''. */
+  loops: Map<string, { offsets: number[]; bounds: string[] }>;
+}
+
+function factsAround(source: Source, at: number): FunctionFacts {
+  const scope = scopeAt(source, at);
+  return source.remember(factsAround, scope, () => {
+    const facts: FunctionFacts = { stores: new Map(), loops: new Map() };
+    if (!scope) return facts;
+    const code = source.code.slice(scope.start, Math.min(scope.end, scope.start + MAX_FUNCTION_BYTES));
+    for (const [, member, written] of code.matchAll(/[>.]\s*(\w+)\s*=\s*(?:cpu_to_\w+\s*\()?([^;=(){}]*)\)?\s*;/g)) {
+      const value = written!.replace(/\s/g, '');
+      facts.stores.set(value, [...(facts.stores.get(value) ?? []), member!]);
+    }
+    for (const { 1: variable, 2: limit, index } of code.matchAll(/;\s*(\w+)\s*<([^;{}]*);/g)) {
+      if (!facts.loops.has(variable!)) facts.loops.set(variable!, { offsets: [], bounds: [] });
+      const loops = facts.loops.get(variable!)!;
+      loops.offsets.push(scope.start + index);
+      loops.bounds.push(/[>.]\s*(\w+)[\s)]*$/.exec(limit!)?.[1] ?? '');
+    }
+    return facts;
   });
 }
 
@@ -47,15 +135,16 @@ export function mentionsOfType(source: Source, struct: Struct): number[] {
   );
 }
 
-/** The member that holds this struct by value in another struct of the file, for each place that does. */
+/** The members of the file's other structs that hold this one by value. */
 export function embeddersOf(source: Source, struct: Struct): Member[] {
   return mentionsOfType(source, struct).flatMap((end) => {
-    if (tokenAfter(source.code, end).kind !== 'word') return [];
-    const find = (each: Struct | null): Member | undefined => {
-      const member = each?.members.find((candidate) => candidate.start < end && end < candidate.end);
+    const find = (around: Struct | null): Member | undefined => {
+      if (!around) return undefined;
+      const starts = source.remember(embeddersOf, around, () => around.members.map(({ start }) => start));
+      const member = around.members[countBelow(starts, end) - 1];
       return member?.body ? find(member.body) : member;
     };
     const member = find(structAt(source, end));
-    return member?.pointers === 0 ? member : [];
+    return member?.pointers === 0 && member.type === struct.type ? member : [];
   });
 }

@@ -1,7 +1,8 @@
 import type { Allocator } from '../allocators.ts';
 import type { Spot } from '../cleanup.ts';
 import type { Source } from '../source/source.ts';
-import type { Span } from '../source/tokens.ts';
+import { withNote } from '../suggestions.ts';
+import { typeOf } from '../syntax/declarations.ts';
 import { snippetOf } from '../spots.ts';
 import type { Call, Expression } from '../syntax/expression.ts';
 import { scopeAt, type Scope } from '../syntax/scopes.ts';
@@ -18,6 +19,8 @@ export interface Allocation {
   size: Computation | null;
   count: Expression | null;
 }
+
+const NARROWER_THAN_SIZE = /^(unsigned|(unsigned )?(int|short)|uint|_*[us](8|16|32)|u?int(8|16|32)_t)$/;
 
 export function readAllocation(flow: Flow, allocator: Allocator, call: Call): Allocation {
   const { args, start } = call;
@@ -42,25 +45,6 @@ export function spotOfAllocation(source: Source, allocation: Allocation, step?: 
   return { at: site.start, name: allocator.name, anchor: destination.anchor, snippet };
 }
 
-/** A span's text with some of its parts, given in order, replaced. */
-export function rewrite(source: Source, whole: Span, changes: readonly (readonly [Span, string])[]): string {
-  let text = '';
-  let at = whole.start;
-  const keep = (end: number): void => {
-    const kept = source.text({ start: at, end });
-    const spaceBefore = source.code[at]! <= ' ' && !kept.startsWith(')') && !kept.startsWith(',');
-    const spaceAfter = source.code[end - 1]! <= ' ' && kept !== '' && !kept.endsWith('(');
-    if (end > at) text += `${spaceBefore ? ' ' : ''}${kept}${spaceAfter ? ' ' : ''}`;
-  };
-  for (const [part, replacement] of changes) {
-    keep(part.start);
-    text += replacement;
-    at = part.end;
-  }
-  keep(whole.end);
-  return text;
-}
-
 /** The call of another allocator, with other arguments in place of the count and the size. */
 export function recall(source: Source, { call, size, count }: Allocation, name: string, sizes: string[]): string {
   const args = call.args.flatMap((each) => (each === size?.value ? sizes : each === count ? [] : source.text(each)));
@@ -68,8 +52,17 @@ export function recall(source: Source, { call, size, count }: Allocation, name: 
 }
 
 /** What to write at a step, given its new value. */
-export function restate(source: Source, allocation: Allocation, step: Computation, value: string): string {
-  if (step.variable) return `${step.variable.text} = ${value}`;
+export function restate(source: Source, allocation: Allocation, step: Computation, value: string, note = ''): string {
+  const { variable } = step;
+  if (variable) {
+    const type = typeOf(source, { kind: 'name', name: variable.text, start: variable.start, end: variable.end });
+    const isNarrow = type !== null && NARROWER_THAN_SIZE.test(type.base);
+    return withNote(
+      `${variable.text} = ${value}`,
+      note,
+      isNarrow ? `make ${variable.text} a size_t, to hold SIZE_MAX` : '',
+    );
+  }
   const args = allocation.call.args.map((each) => (each === step.value ? value : source.text(each)));
-  return `${allocation.allocator.name}(${args.join(', ')})`;
+  return withNote(`${allocation.allocator.name}(${args.join(', ')})`, note);
 }

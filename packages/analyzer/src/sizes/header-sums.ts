@@ -2,7 +2,9 @@
 import { STRUCT_SIZE_HELPERS } from '../allocators.ts';
 import type { Source } from '../source/source.ts';
 import { operandType, typeOf } from '../syntax/declarations.ts';
-import { isScalarType } from '../syntax/dialect.ts';
+import { isCapitals, isScalarType } from '../syntax/dialect.ts';
+import { macroName } from '../syntax/scopes.ts';
+import { tokenAfter } from '../source/tokens.ts';
 import { bare, childrenOf, pointerOf, withoutParentheses, type Expression } from '../syntax/expression.ts';
 import { allFactorsOf, findInSize, isCallOf, isOffsetof, isProduct, isSum, termsOf, unrounded } from './arithmetic.ts';
 import type { Term } from './arithmetic.ts';
@@ -21,14 +23,26 @@ export interface HeaderSum {
 /** What a step on the way to an allocator holds of a struct's size. */
 export type StructSize = { step: Computation } & ({ sum: HeaderSum } | { helper: Expression });
 
+const ADDRESS = /(^|_)(ptr|addr|address|base|offset|off|pos|start)$/;
+
 /** Whether it is the size of a struct. `surely` leaves out a member whose type this file does not show. */
 export function isHeader(source: Source, term: Expression, surely: boolean): boolean {
   const inner = unrounded(term);
   if (inner.kind !== 'sizeof') return isOffsetof(inner);
   const type = operandType(source, inner.operand);
-  if (type) return type.pointers === 0 && type.rank === 0 && !isScalarType(type.base);
+  if (type) return type.pointers + type.rank === 0 && !isScalarType(type.base) && !isStringMacro(source, type.base);
   const operand = withoutParentheses(inner.operand);
   return operand.kind === 'field' ? !surely : pointerOf(operand) !== null || operand.kind === 'call';
+}
+
+/** A name in capitals is a typedef in some drivers, and a string constant in others. */
+function isStringMacro(source: Source, name: string): boolean {
+  if (!isCapitals(name)) return false;
+  const strings = source.remember(isStringMacro, null, () => {
+    const macros = source.outline.macros.filter(({ open }) => tokenAfter(source.code, open + 1).kind === 'string');
+    return new Set(macros.map((macro) => macroName(source, macro)));
+  });
+  return strings.has(name) || /_(STR|STRING|PREFIX|SUFFIX|NAME|PATH|FMT)$/.test(name);
 }
 
 /** The `sizeof` in `n * sizeof(E)`. */
@@ -41,8 +55,11 @@ export function elementSizeOf(term: Expression): Expression | undefined {
 export function strictSum(source: Source, sum: Expression): HeaderSum | null {
   const terms = termsOf(sum);
   const added = terms.filter((term) => !term.isSubtracted).map((term) => term.expression);
-  if (!added.some((term) => elementSizeOf(term))) return null;
-  const header = added.find((term) => !isOffsetof(unrounded(term)) && isHeader(source, term, false));
+  const array = added.find((term) => elementSizeOf(term));
+  if (!array) return null;
+  // Of several headers, the array belongs to the nearest one before it.
+  const headers = added.filter((term) => !isOffsetof(unrounded(term)) && isHeader(source, term, false));
+  const header = headers.findLast(({ start }) => start < array.start) ?? headers[0];
   if (!header || added.some((term) => isAddress(source, term))) return null;
   return { whole: sum, header: unrounded(header), headerTerm: header, tail: terms.filter(isNot(header)) };
 }
@@ -55,7 +72,8 @@ function isAddress(source: Source, term: Expression): boolean {
   const inner = bare(term);
   if (inner.kind === 'unary' && inner.operator === '&') return true;
   const type = typeOf(source, term);
-  return type !== null && type.pointers + type.rank > 0;
+  const name = inner.kind === 'name' ? inner.name : inner.kind === 'field' ? inner.field : '';
+  return (type !== null && type.pointers + type.rank > 0) || ADDRESS.test(name);
 }
 
 function isIndexedOffset(part: Expression): boolean {

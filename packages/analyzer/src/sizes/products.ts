@@ -3,7 +3,7 @@ import type { Source } from '../source/source.ts';
 import { operandType } from '../syntax/declarations.ts';
 import { isByteType } from '../syntax/dialect.ts';
 import { bare, withoutParentheses, type Expression } from '../syntax/expression.ts';
-import { rewrite } from './allocation.ts';
+import { rewrite } from '../suggestions.ts';
 import { factorsOf, findInSize, isConstant, isLiteral, isProduct, isSum, quantitiesOf } from './arithmetic.ts';
 
 /** Whether it is 1 or the `sizeof` of a byte. */
@@ -21,7 +21,7 @@ function sizeLikeness(source: Source, factor: Expression): number {
   const text = source.text(inner);
   if (/\bsizeof\b/.test(text)) return 4;
   if (/ARRAY_SIZE|num|count|cnt|\bn(r|_|\b)|nr_|entries/i.test(text)) return 0;
-  if (/size|sz|len|bytes|stride|pitch/i.test(text)) return isConstant(inner) ? 3.5 : 3;
+  if (/size|sz|bytes|stride|pitch/i.test(text)) return isConstant(inner) ? 3.5 : 3;
   return isConstant(inner) ? 2 : 1;
 }
 

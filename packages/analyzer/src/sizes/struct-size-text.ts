@@ -6,21 +6,12 @@ import { operandType, typeOf, typeOfMember, type Type } from '../syntax/declarat
 import { isByteType } from '../syntax/dialect.ts';
 import { bare, childrenOf, pointerOf, withoutParentheses, type Expression } from '../syntax/expression.ts';
 import { fieldsOf, findStruct, type Member } from '../syntax/structs.ts';
+import type { Advice } from '../suggestions.ts';
 import { allFactorsOf, isOffsetof, unrounded, type Term } from './arithmetic.ts';
 import { elementSizeOf, type HeaderSum } from './header-sums.ts';
 import { argumentText, isOneByte, productText, saturating } from './products.ts';
 
-/** Code, and what a reader must know to use it. */
-export interface Advice {
-  code: string;
-  note: string;
-}
-
 const UNKNOWN_MEMBER = '<member>';
-
-export function withNote(code: string, note: string): string {
-  return note ? `${code} /* ${note} */` : code;
-}
 
 /** `target` is what the allocation is assigned to, which can stand for the struct's type. */
 export function structSizeText(source: Source, sum: HeaderSum, target: Span | null): Advice {
@@ -53,7 +44,7 @@ export function structSizeText(source: Source, sum: HeaderSum, target: Span | nu
   const element = array && elementSizeOf(array.expression)!;
   const named = path && isOffsetof(header) ? source.text(path) : element && memberOf(source, element, subject);
   const name = named ?? member?.name ?? UNKNOWN_MEMBER;
-  const notes = name === UNKNOWN_MEMBER ? ["this file does not show the flexible array member's name"] : [];
+  const notes = name === UNKNOWN_MEMBER ? ["the flexible array member's name is unknown in this file"] : [];
   if (member && lengthOf(source, member) === 1) {
     notes.push(`sizeof counts one element of ${name}[1]: make it ${name}[] first, and count that element too`);
   }
@@ -68,8 +59,18 @@ export function structSizeText(source: Source, sum: HeaderSum, target: Span | nu
   if (member && !isByteArray(member)) {
     return plainSum(source, sum, `or struct_size() over ${name}, with the tail as a count of its elements`);
   }
-  if (!member) notes.push('the count is in bytes, so the elements must be bytes');
-  return { code: write(name, tailText(source, tail)), note: notes.join('; ') };
+  // In `total += sizeof(*item) + length`, the total so far is not part of the item's tail.
+  const isEarlier = ({ expression }: Term): boolean =>
+    expression.start === sum.whole.start && source.text(sum.whole).includes(' += ');
+  const bytes = tail.filter((term) => !isEarlier(term));
+  if (!member && bytes.every(({ expression }) => bare(expression).kind === 'sizeof')) {
+    return plainSum(source, sum, 'or struct_size(), if a flexible array member holds the second part');
+  }
+  if (!member) notes.push('unless it is an array of bytes, use size_add()');
+  return {
+    code: addTerms(source, write(name, tailText(source, bytes)), tail.filter(isEarlier)),
+    note: notes.join('; '),
+  };
 }
 
 function typeText(source: Source, operand: Expression): string {

@@ -26,6 +26,7 @@ const [OPEN_PARENTHESIS, CLOSE_PARENTHESIS] = [codeOf('('), codeOf(')')];
 const STOPS_IN_CODE = tableOf(/[\0-\x05"'#/\\{}]/);
 const STOPS_IN_DIRECTIVE = tableOf(/[\0-\x05\n"'/\\{}]/);
 /* eslint-enable no-control-regex */
+const STOPS_IN_LITERAL = tableOf(/[\n"'\\]/);
 const CONDITIONAL = /^#\s*(if|ifdef|ifndef|elif|elifdef|elifndef|else|endif)\b(.*)/s;
 const NEVER = /^[\s(]*0+[uUlL]*[\s)]*(&&[^|?]*)?$/;
 const DEFINE = Buffer.from('define');
@@ -35,6 +36,12 @@ const scratch = Buffer.allocUnsafeSlow(1 << 20);
 
 export function mask(bytes: Buffer): Masked {
   return new Masker(bytes).run();
+}
+
+function nextStop(work: Buffer, from: number, stops: Uint8Array): number {
+  let at = from;
+  while (stops[work[at]!] === 0) at++;
+  return at;
 }
 
 class Masker {
@@ -72,7 +79,7 @@ class Masker {
   private scan(from: number, stops: Uint8Array, countsBraces: boolean): number {
     const { work, length } = this;
     for (let at = from; ;) {
-      while (stops[work[at]!] === 0) at++;
+      at = nextStop(work, at, stops);
       if (at >= length) return length;
       const code = work[at]!;
       if (code === LF) return at;
@@ -91,7 +98,9 @@ class Masker {
 
   private blank(from: number, to: number): number {
     const { work } = this;
-    for (let at = from; at < to; at++) work[at] = SPACE;
+    // The call into `fill` costs as much as a short loop.
+    if (to - from > 48) work.fill(SPACE, from, to);
+    else for (let at = from; at < to; at++) work[at] = 32;
     return to;
   }
 
@@ -116,20 +125,18 @@ class Masker {
       return this.blank(start, at);
     }
     if (work[start + 1] !== STAR) return start + 1;
-    this.blank(start, at);
-    for (; at < length; at++) {
-      if (work[at] === STAR && work[at + 1] === SLASH) return this.blank(at, at + 2);
-      work[at] = SPACE;
+    for (at = work.indexOf(SLASH, at + 1); at >= 0 && at < length; at = work.indexOf(SLASH, at + 1)) {
+      if (work[at - 1] === STAR) return this.blank(start, at + 1);
     }
     this.faults.push({ start, end: length, reason: 'a comment before it is never closed' });
-    return length;
+    return this.blank(start, length);
   }
 
   private literal(start: number): number {
     const { work } = this;
     const quote = work[start];
     let at = start + 1;
-    while (work[at] !== quote && work[at] !== LF) {
+    while (work[(at = nextStop(work, at, STOPS_IN_LITERAL))] !== quote && work[at] !== LF) {
       at = work[at] === BACKSLASH ? Math.min(Math.max(this.afterBackslash(at), at + 2), this.length) : at + 1;
     }
     if (work[at] === quote) return this.blank(start + 1, at) + 1;

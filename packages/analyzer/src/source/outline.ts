@@ -20,6 +20,7 @@ interface Conditional {
 
 /** The nesting of a file's braces. Each arm of an `#if` starts from the same nesting, and the first one's goes on. */
 export class Outline {
+  readonly braces: Block[] = [];
   readonly macros: Block[] = [];
   private readonly offsets: number[] = [];
   private readonly blocks: (Block | null)[] = [];
@@ -39,7 +40,9 @@ export class Outline {
   open(at: number): void {
     const depth = (this.current?.depth ?? 0) + 1;
     if (depth > MAX_NESTING) throw new NestingError();
-    this.enter(at, { open: at, close: this.length, parent: this.current, depth, isMacro: false });
+    const block = { open: at, close: this.length, parent: this.current, depth, isMacro: false };
+    this.braces.push(block);
+    this.enter(at, block);
   }
 
   close(at: number): void {

@@ -62,8 +62,9 @@ export class Source {
   remember<Key, Value>(topic: unknown, key: Key, compute: () => Value): Value {
     let memo = this.memos.get(topic) as Map<Key, Value> | undefined;
     if (!memo) this.memos.set(topic, (memo = new Map<Key, Value>()));
-    if (!memo.has(key)) memo.set(key, compute());
-    return memo.get(key)!;
+    let value = memo.get(key);
+    if (value === undefined && !memo.has(key)) memo.set(key, (value = compute()));
+    return value!;
   }
 }
 

@@ -5,7 +5,7 @@ import { closes, isBoundary, openerOf, opens, tokenAfter, tokenBefore, type Toke
 import { isQualifier, isStatementKeyword, isTagKeyword, isTypeKeyword, isTypeWord, isTypeof } from './dialect.ts';
 import { pointerOf, withoutParentheses, type Expression } from './expression.ts';
 import { scopeAt, type Scope } from './scopes.ts';
-import { fieldsOf, findStruct, structAt, type Member } from './structs.ts';
+import { fieldsOf, findStruct, type Member } from './structs.ts';
 
 export interface Type {
   /** Without qualifiers and annotations: `struct page`, `unsigned int`. */
@@ -101,19 +101,12 @@ function localDeclarations(source: Source, scope: Scope, name: string): Declarat
 }
 
 function fieldType(source: Source, object: Expression, field: string): Type | null {
-  if (!source.remember(fieldType, field, () => isMemberHere(source, field))) return null;
   const owner = typeOf(source, object);
   const struct = owner && findStruct(source, owner.base);
   if (!struct) return null;
   const fields = source.remember(fieldsOf, struct, () => new Map(fieldsOf(struct).map((each) => [each.name, each])));
   const member = fields.get(field);
   return member ? typeOfMember(member) : null;
-}
-
-/** Most structs are in headers, and one search for the member's name shows that. */
-function isMemberHere(source: Source, field: string): boolean {
-  const { code } = source;
-  return source.mentions(field).some((at) => code[at - 1] !== '>' && code[at - 1] !== '.' && structAt(source, at));
 }
 
 /** The type, if this mention of a name declares it. */

@@ -34,21 +34,23 @@ export function parseMembers(source: Source, written: readonly Token[]): Declara
   const annotations: Annotation[] = [];
   const tokens = withoutAnnotations(source, written, annotations);
   if (tokens.length === 0) return [];
-  const plain = { name: '', at: tokens[0]!.start, pointers: 0, dimensions: [], isBitField: false, macro: null };
+  const declare = (type: string): Declarator => {
+    const at = tokens[0]!.start;
+    return { name: '', at, type, pointers: 0, dimensions: [], isBitField: false, annotations, macro: null };
+  };
   if (tokens[1]?.text === '(' && closerIndex(tokens, 1) === tokens.length - 1) {
-    return [{ ...plain, type: '', annotations, ...declaredByMacro(source, tokens) }];
+    return [Object.assign(declare(''), declaredByMacro(source, tokens))];
   }
   const typeEnd = endOfType(tokens);
   const type = typeOf(source, tokens.slice(0, typeEnd));
-  if (typeEnd === tokens.length) return [{ ...plain, type, annotations }];
+  if (typeEnd === tokens.length) return [declare(type)];
   const pieces = prepare(tokens, typeEnd);
   const tree = parseShape('member', pieces);
   if (!tree) return null;
   const declarators: Declarator[] = [];
   for (const node of tree.children.slice(1)) {
-    if (node.type !== 'bitfield_clause') {
-      declarators.push({ ...plain, type, annotations, ...readDeclarator(source, node, pieces) });
-    } else if (declarators.length > 0) declarators.at(-1)!.isBitField = true;
+    if (node.type !== 'bitfield_clause') declarators.push(readDeclarator(source, node, pieces, declare(type)));
+    else if (declarators.length > 0) declarators.at(-1)!.isBitField = true;
   }
   return declarators;
 }
@@ -152,17 +154,17 @@ function skipGroup(tokens: readonly Token[], index: number): number {
 }
 
 /** C declarators read from the name outwards: brackets make an array only until a `*` or a call comes between. */
-function readDeclarator(source: Source, outermost: ShapeNode, pieces: readonly Piece[]): Partial<Declarator> {
-  let dimensions: Span[] = [];
-  let pointers = 0;
+function readDeclarator(source: Source, outermost: ShapeNode, pieces: readonly Piece[], into: Declarator): Declarator {
   let node = outermost;
   for (; node.children[0]; node = node.children[0]) {
-    if (node.type === 'array_declarator') dimensions.unshift(pieces[node.last]!);
+    if (node.type === 'array_declarator') into.dimensions.unshift(pieces[node.last]!);
     else if (node.type !== 'parenthesized_declarator') {
-      dimensions = [];
-      pointers++;
+      into.dimensions = [];
+      into.pointers++;
     }
   }
   const name = pieces[node.first]!;
-  return { name: source.text(name), at: name.start, pointers, dimensions };
+  into.name = source.text(name);
+  into.at = name.start;
+  return into;
 }

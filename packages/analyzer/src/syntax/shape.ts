@@ -23,29 +23,44 @@ const SETTINGS = {
   expression: { before: 'int v = (', after: ');', holder: 'parenthesized_expression' },
   member: { before: 'struct s {', after: '; };', holder: 'field_declaration_list' },
 };
-const MAX_REMEMBERED_CHARACTERS = 4_000_000;
+const MAX_ENTRIES = 200_000;
 
-const trees = new Map<string, ShapeNode | null>();
-let rememberedCharacters = 0;
+/** The shapes seen so far as a trie, so that finding one builds no key. */
+interface Entry {
+  next: Map<string, Entry>;
+  tree?: ShapeNode | null;
+}
+
+const remembered: Record<keyof typeof SETTINGS, Entry> = {
+  expression: { next: new Map() },
+  member: { next: new Map() },
+};
+let entries = 0;
 let parser: Parser | undefined;
 
 /** Null if the pieces are not C. */
 export function parseShape(setting: keyof typeof SETTINGS, pieces: readonly Piece[]): ShapeNode | null {
   const { before, after, holder } = SETTINGS[setting];
-  let text = before;
-  for (const piece of pieces) text += ` ${piece.shape}`;
-  let tree = trees.get(text);
-  if (tree === undefined) {
-    rememberedCharacters += text.length;
-    if (rememberedCharacters > MAX_REMEMBERED_CHARACTERS) {
-      trees.clear();
-      rememberedCharacters = 0;
+  let entry = remembered[setting];
+  for (const { shape } of pieces) {
+    let next = entry.next.get(shape);
+    if (!next) {
+      entry.next.set(shape, (next = { next: new Map() }));
+      if (++entries > MAX_ENTRIES) forget();
     }
-    const region = findNode(parse(`${text} ${after}`, pieceIndexes(before.length, pieces)), holder)?.children[0];
-    tree = region?.first === 0 && region.last >= pieces.length - 1 ? region : null;
-    trees.set(text, tree);
+    entry = next;
   }
-  return tree;
+  if (entry.tree === undefined) {
+    const text = [before, ...pieces.map(({ shape }) => shape), after].join(' ');
+    const region = findNode(parse(text, pieceIndexes(before.length, pieces)), holder)?.children[0];
+    entry.tree = region?.first === 0 && region.last >= pieces.length - 1 ? region : null;
+  }
+  return entry.tree;
+}
+
+function forget(): void {
+  for (const root of Object.values(remembered)) root.next.clear();
+  entries = 0;
 }
 
 /** For each offset of the text, the piece that it belongs to: -1 before the first, and the count after the last. */

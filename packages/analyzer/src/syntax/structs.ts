@@ -3,9 +3,9 @@ import { ELSE, ENDIF, IF, MACRO_END, MACRO_START } from '../source/characters.ts
 import type { Block } from '../source/outline.ts';
 import type { Source } from '../source/source.ts';
 import { matchingMarker, tokenAfter, tokenBefore, type Span, type Token } from '../source/tokens.ts';
-import { isAnnotation } from './dialect.ts';
+
 import { parseMembers, type Declarator } from './members.ts';
-import { nameAfter, structHead } from './scopes.ts';
+import { nameAfter, structHead, type StructHead } from './scopes.ts';
 
 /** A struct, a union, or the members of a `struct_group`. Its span is its body. */
 export interface Struct extends Span {
@@ -30,7 +30,10 @@ export interface Member extends Declarator, Span {
   arms: readonly (readonly [number, number])[];
 }
 
-/** Macros that hold members, with how many arguments come first. The last of those or the second is the name. */
+/** At the file's level, or in a struct or function there. Looking deeper would visit every statement's block. */
+const MAX_DEFINITION_DEPTH = 2;
+
+/** Macros that hold members: how many arguments come before those, and which of them is the group's name. */
 export const GROUP_MACROS = new Map([
   ['struct_group', { skipped: 1, name: 0 }],
   ['struct_group_attr', { skipped: 2, name: 0 }],
@@ -50,25 +53,32 @@ export function structAt(source: Source, at: number): Struct | null {
 
 /** The definition of `struct ring` or of a typedef, if this file has exactly one. */
 export function findStruct(source: Source, type: string): Struct | null {
-  return source.remember(findStruct, type, () => {
-    const name = type.replace(/^(struct|union) /, '');
-    const { code } = source;
-    const found = new Set<Struct>();
-    for (const at of source.mentions(name)) {
-      const brace = name === type ? braceBefore(code, at) : tokenAfter(code, at + name.length);
-      const root = /^[{}]$/.test(brace.text) ? structAt(source, name === type ? brace.start - 1 : brace.start) : null;
-      const struct =
-        root && structsIn(root).find((each) => (name === type ? each.end : each.start - 1) === brace.start);
-      if (struct) found.add(struct);
-      if (found.size > 1) return null;
+  const block = definitionsIn(source).get(type);
+  if (!block) return null;
+  return (
+    source.remember(findStruct, block, () =>
+      structsIn(structAt(source, block.open)!).find(({ start }) => start === block.open + 1),
+    ) ?? null
+  );
+}
+
+/** The bodies of the file's structs and unions by tag and by typedef. A name with two bodies has null. */
+export function definitionsIn(source: Source): Map<string, Block | null> {
+  return source.remember(definitionsIn, null, () => {
+    const definitions = new Map<string, Block | null>();
+    for (const block of source.outline.braces) {
+      const mayBeStruct = block.depth <= MAX_DEFINITION_DEPTH && tokenBefore(source.code, block.open).kind === 'word';
+      const head = mayBeStruct ? structHead(source, block) : null;
+      if (!head) continue;
+      const names = [head.tag && `${head.keyword} ${head.tag}`, typedefOf(source, block, head)].filter(Boolean);
+      for (const name of names) definitions.set(name, definitions.has(name) ? null : block);
     }
-    return [...found][0] ?? null;
+    return definitions;
   });
 }
 
-function braceBefore(code: string, at: number): Token {
-  const token = tokenBefore(code, at);
-  return isAnnotation(token.text) ? tokenBefore(code, token.start) : token;
+function typedefOf(source: Source, block: Block, head: StructHead): string {
+  return tokenBefore(source.code, head.start).text === 'typedef' ? nameAfter(source, block) : '';
 }
 
 /** A struct and all that are defined inside it. */
@@ -95,9 +105,9 @@ export function areAlternatives(one: Member, other: Member): boolean {
 }
 
 function readBlock(source: Source, block: Block, depth: number): Struct {
-  const { keyword, tag, start } = structHead(source, block)!;
-  const isTypedef = tokenBefore(source.code, start).text === 'typedef';
-  const type = tag ? `${keyword} ${tag}` : isTypedef ? nameAfter(source, block) : '';
+  const head = structHead(source, block)!;
+  const { keyword, tag, start } = head;
+  const type = tag ? `${keyword} ${tag}` : typedefOf(source, block, head);
   return readBody(source, { keyword, type, head: start, start: block.open + 1, end: block.close }, depth);
 }
 
@@ -105,7 +115,7 @@ function readBlock(source: Source, block: Block, depth: number): Struct {
 function readBody(source: Source, frame: Omit<Struct, 'members' | 'holder' | 'unread'>, depth: number): Struct {
   if (depth > MAX_NESTING) throw new NestingError();
   const { code } = source;
-  const struct: Struct = { ...frame, members: [], holder: null, unread: [] };
+  const struct: Struct = Object.assign(frame, { members: [], holder: null, unread: [] });
   let arms: Member['arms'] = [];
   let tokens: Token[] = [];
   let body: Struct | null = null;
@@ -116,7 +126,8 @@ function readBody(source: Source, frame: Omit<Struct, 'members' | 'holder' | 'un
     const declarators = known ? [known] : parseMembers(source, tokens);
     if (!declarators) struct.unread.push(span);
     for (const declarator of declarators ?? []) {
-      const member = { ...declarator, ...span, owner: struct, index: struct.members.length, body, arms };
+      const place = { start: span.start, end, owner: struct, index: struct.members.length, body, arms };
+      const member = Object.assign(declarator, place);
       struct.members.push(member);
       if (body) body.holder ??= member;
     }
