@@ -1,3 +1,4 @@
+import { compareBytes } from '@treewide/history/sites';
 import { idLimit, type Selection } from './selection.ts';
 
 export interface Group {
@@ -13,16 +14,8 @@ export interface Grouping {
   groupOf: Int32Array;
 }
 
-const SURROGATE = /[\uD800-\uDFFF]/;
-
-/** JavaScript's order of strings differs from that of their UTF-8 bytes only where there is a surrogate. */
-export function compareBytes(left: string, right: string): number {
-  if (SURROGATE.test(left) || SURROGATE.test(right)) return Buffer.compare(Buffer.from(left), Buffer.from(right));
-  return left < right ? -1 : Number(left > right);
-}
-
 /** The directory `depth` levels below the base; a file that lies higher up stands for itself. */
-function directoryOf(path: string, base: string, depth: number): string {
+function entryUnder(path: string, base: string, depth: number): string {
   let end = base.length;
   for (let level = 0; level < depth && end !== -1; level++) end = path.indexOf('/', end + 1);
   return end === -1 ? path : path.slice(0, end);
@@ -34,7 +27,7 @@ export function groupPaths(
 ): Grouping {
   const byName = new Map<string, Group & { index: number }>();
   const owners = paths.map(({ path, subsystem }) => {
-    const name = by === 'subsystem' ? subsystem : by === 'file' ? path : directoryOf(path, base, depth);
+    const name = by === 'subsystem' ? subsystem : by === 'file' ? path : entryUnder(path, base, depth);
     let group = byName.get(name);
     if (!group) byName.set(name, (group = { name, kind: by !== 'subsystem' && name === path ? 'file' : by, index: 0 }));
     return group;

@@ -1,6 +1,6 @@
+import { compareBytes } from '@treewide/history/sites';
 import { readCommits, readEvents, type EventEntry, type Snapshot } from '@treewide/store/read/index';
 import { REGRESSIONS_FIRST, countKinds, filterEvents, groupByPatch, groupEvents } from '../events.ts';
-import { compareBytes } from '../grouping.ts';
 import { fittingUnit, periodsOf, resolveRange, stretches } from '../mainline.ts';
 import { pageOf } from '../paging.ts';
 import type { Answer, Item, Query } from '../schemas/routes.ts';

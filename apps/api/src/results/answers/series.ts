@@ -1,5 +1,6 @@
+import { compareBytes } from '@treewide/history/sites';
 import { readCommit, readCommits, resolveRevision, type Snapshot } from '@treewide/store/read/index';
-import { compareBytes, groupPaths } from '../grouping.ts';
+import { groupPaths } from '../grouping.ts';
 import { isRelease, resolveRange, stretches, thin } from '../mainline.ts';
 import { pageOf } from '../paging.ts';
 import type { Answer, Query } from '../schemas/routes.ts';

@@ -1,13 +1,13 @@
 import { TreewideError } from '@treewide/core';
+import { compareBytes } from '@treewide/history/sites';
 import * as store from '@treewide/store/read/index';
 import type { Path, Snapshot } from '@treewide/store/read/index';
-import { compareBytes } from '../grouping.ts';
 import { pageOf, windowOf } from '../paging.ts';
 import type { Answer, Query } from '../schemas/routes.ts';
 import { headline } from '../selection.ts';
 import { matchingFiles, resolveSiteFilter, withTriage } from '../site-search.ts';
 
-const CONTEXT_LINES = 20;
+const CONTEXT_LINES = 12;
 
 export async function sites(snapshot: Snapshot, filter: Query<'sites'>): Promise<Answer<'sites'>> {
   const search = await resolveSiteFilter(snapshot, filter);

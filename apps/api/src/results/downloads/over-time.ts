@@ -1,7 +1,8 @@
 // The tables that follow counts through history.
+import { compareBytes } from '@treewide/history/sites';
 import { PROGRESS_COLUMNS, USAGE_COLUMNS, type Cell } from '@treewide/reports';
 import { readCommits, type Snapshot } from '@treewide/store/read/index';
-import { compareBytes, groupPaths } from '../grouping.ts';
+import { groupPaths } from '../grouping.ts';
 import { changesIn, periodsOf, resolveRange, stretches } from '../mainline.ts';
 import { batchesOf } from '../paging.ts';
 import type { Query } from '../schemas/routes.ts';

@@ -1,10 +1,11 @@
+import { compareBytes } from '@treewide/history/sites';
 import { EVENT_COLUMNS, HAZARD_COLUMNS, SITE_COLUMNS, SUBSYSTEM_COLUMNS } from '@treewide/reports';
+import { eventRow, hazardRow } from '@treewide/reports/rows';
 import { readEvents, readSites, resolveRevision, type Path, type Snapshot } from '@treewide/store/read/index';
 import { rankContributors } from '../answers/activity.ts';
 import { rankGroups } from '../answers/subsystems.ts';
 import { findHazards, unreadIn } from '../answers/warnings.ts';
 import { filterEvents } from '../events.ts';
-import { compareBytes } from '../grouping.ts';
 import { batchesOf } from '../paging.ts';
 import type { CsvRoute, Query } from '../schemas/routes.ts';
 import { select } from '../selection.ts';
@@ -44,7 +45,7 @@ async function subsystemsTable(snapshot: Snapshot, filter: Query<'subsystems.csv
         tally
           .byCleanup(index, cleanups)
           .filter(({ open, converted, exempt }) => open + converted + exempt > 0)
-          .map((row) => ({ ...row, subsystem: group.name, progress: row.progress?.toFixed(4) })),
+          .map((row) => ({ ...row, subsystem: group.name, progress: row.progress && Number(row.progress.toFixed(4)) })),
       );
     }
   }
@@ -55,13 +56,7 @@ async function eventsTable(snapshot: Snapshot, filter: Query<'events.csv'>): Pro
   const entries = await filterEvents(snapshot, filter);
   async function* batches(): AsyncGenerator<object[]> {
     for (const some of batchesOf(entries, ROWS_PER_QUERY)) {
-      yield (await readEvents(snapshot, some)).map(({ origin, ...event }) => ({
-        ...event,
-        'origin.commit': origin.commit,
-        'origin.author': origin.author,
-        'origin.date': origin.date,
-        'origin.subject': origin.subject,
-      }));
+      yield (await readEvents(snapshot, some)).map(eventRow);
     }
   }
   return { columns: EVENT_COLUMNS, batches: batches() };
@@ -73,10 +68,7 @@ async function contributorsTable(snapshot: Snapshot, filter: Query<'contributors
 }
 
 async function hazardsTable(snapshot: Snapshot, filter: Query<'hazards.csv'>): Promise<Table> {
-  const rows = (await findHazards(snapshot, filter)).matching.map((hazard) => ({
-    ...hazard,
-    related: hazard.related.map(({ path, line }) => `${path}:${line}`).join('; '),
-  }));
+  const rows = (await findHazards(snapshot, filter)).matching.map(hazardRow);
   return { columns: HAZARD_COLUMNS, batches: [rows] };
 }
 
