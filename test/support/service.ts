@@ -12,7 +12,7 @@ afterAll(async () => {
 });
 
 /** Polls until the check gives something truthy, and returns that. */
-export async function until(what, check, seconds = 150) {
+export async function until(what, check, seconds = 120) {
   for (const end = Date.now() + seconds * 1000; Date.now() < end; await sleep(50)) {
     const result = await check();
     if (result) return result;

@@ -2,6 +2,7 @@ import { walkHistory, type Analyses, type Step, type Watch } from '@treewide/his
 import { countCommits, type Queries } from '@treewide/store';
 import * as store from '@treewide/store/write/index';
 import type { RunContext } from './context.ts';
+import { checkSpace } from './disk.ts';
 import { PROGRAM } from './program.ts';
 
 /** A batch ends at either limit: large enough for COPY to pay, small enough for level memory and little lost work. */
@@ -24,7 +25,8 @@ export interface Extension {
  * Makes a stored history equal to the mainline. Whatever the new tip changes about the stored part goes into the
  * transaction of the first batch, so a scan that fails before it leaves the earlier results as they were.
  */
-export async function extendHistory({ sql, claim, signal }: RunContext, extension: Extension): Promise<void> {
+export async function extendHistory(run: RunContext, extension: Extension): Promise<void> {
+  const { sql, claim, settings, signal } = run;
   const { history, analyses, mainline, fork, onFiles, onStep } = extension;
   const { commits, start } = mainline;
   const { rules } = analyses;
@@ -50,6 +52,7 @@ export async function extendHistory({ sql, claim, signal }: RunContext, extensio
   }
 
   async function write(batch: store.Batch, isLast: boolean): Promise<void> {
+    await checkSpace(settings.data);
     await claim.write(async (sql) => {
       const isRevised = isFirst && (await reviseStoredPart(sql));
       const added = batch.commits.length;

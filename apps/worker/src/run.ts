@@ -2,6 +2,7 @@ import { TreewideError, messageOf } from '@treewide/core';
 import { isUrl, type Repository } from '@treewide/git';
 import { Claim, RunEnded, isConnectionError, isDiskFull, type Outcome, type Progress } from '@treewide/store';
 import type { RunContext, WorkerContext } from './context.ts';
+import { diskFull } from './disk.ts';
 import { scan } from './scan.ts';
 import { openSource } from './source.ts';
 import { announce } from './webhook.ts';
@@ -13,7 +14,7 @@ const BACK_OFF = 4;
 
 function explain(error: unknown, { log }: RunContext): string {
   if (error instanceof TreewideError) return error.message;
-  if (isDiskFull(error)) return `The disk is full (${messageOf(error)}); free some space and scan again.`;
+  if (isDiskFull(error)) return diskFull(messageOf(error)).message;
   log.error({ err: error }, 'The scan failed unexpectedly.');
   return `The scan failed unexpectedly (${messageOf(error)}); the worker's log has the details.`;
 }

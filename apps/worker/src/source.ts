@@ -4,6 +4,7 @@ import { Analyses, loadRules, readMainline } from '@treewide/history';
 import { codeOf, type RepositorySettings } from '@treewide/store';
 import { analysisCache } from '@treewide/store/write/index';
 import type { WorkerContext } from './context.ts';
+import { checkSpace } from './disk.ts';
 import { markMirror, mirrorsIn } from './mirrors.ts';
 
 const CHECK_SECONDS = 5;
@@ -30,6 +31,7 @@ export async function openSource(
   url: string,
   onProgress?: (done: number, total: number) => void,
 ): Promise<Repository> {
+  await checkSpace(data);
   const repository = await openRepository(url, { mirrors: mirrorsIn(data), signal, idleSeconds, onProgress });
   if (isUrl(url)) await markMirror(data, url);
   return repository;

@@ -80,6 +80,7 @@ export async function startWorker(services: Services): Promise<() => Promise<voi
 
   return async () => {
     stopping.abort();
+    log.info('Stopping.');
     const closing = Promise.allSettled(workers.map((worker) => worker.close()));
     await Promise.all(scans);
     partWorker.close();

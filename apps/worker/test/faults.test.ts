@@ -21,7 +21,7 @@ beforeAll(async () => {
 async function midScan() {
   const service = await startService();
   const sql = embeddedClient(service.data);
-  const gate = await closeGate(sql, LONG_HISTORY - 1);
+  const gate = await closeGate(sql, 300);
   const { id } = await service.send('POST', '/api/repositories', { url: long.path });
   await gate.reached();
   const [{ stored }] = await sql`select tip_position + 1 as stored from histories where not shown`;
@@ -79,8 +79,11 @@ describe('in the middle of a scan', () => {
   });
 
   test.each(['SIGINT', 'SIGTERM'])('%s stops it cleanly, and the next start goes on', async (signal) => {
-    const { service, sql, id } = await midScan();
-    expect(await service.stop(signal)).toBe(0);
+    const { service, sql, gate, id } = await midScan();
+    const exit = service.stop(signal);
+    await service.printed(/Stopping/);
+    await gate.open();
+    expect(await exit).toBe(0);
     expect(readdirSync(join(service.data, 'postgres'))).not.toContain('postmaster.pid');
     expect(service.stderr).not.toMatch(/"level":"(warn|error)"/);
     expect((await expectUndisturbed(await startService({ data: service.data }), sql, id)).trigger).toBe('added');

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { scratchFolder } from '../../../test/support/scratch.ts';
 import { startService } from '../../../test/support/service.ts';
+import { closeGate } from './support/gate.ts';
 import { freshResults, storedResults, triage, triaged } from './support/results.ts';
 import { embeddedClient } from './support/servers.ts';
 import { longHistory } from './support/sources.ts';
@@ -11,21 +12,24 @@ import { longHistory } from './support/sources.ts';
 const SAMPLE = { every: 150 };
 
 const data = scratchFolder();
-const isMounted = spawnSync('mount', ['-t', 'tmpfs', '-o', 'size=256m,mode=0755', 'tmpfs', data]).status === 0;
+const isMounted = spawnSync('mount', ['-t', 'tmpfs', '-o', 'size=320m,mode=0755', 'tmpfs', data]).status === 0;
 afterAll(() => isMounted && spawnSync('umount', ['--lazy', data]));
 
-/** Resolves to a function that frees the space. For a user who may not mount a small disk, PostgreSQL only says that it is full. */
-async function fillDisk(sql) {
+/** Resolves to a function that frees the space. For a user who may not mount a disk, PostgreSQL only says that it is full. */
+async function fillDisk(sql, spareBytes) {
   if (!isMounted) {
     await sql`
-      create function no_space() returns trigger language plpgsql as $$ begin raise disk_full; end $$;
-      create trigger no_space before insert on site_versions execute function no_space()`.simple();
+      create or replace function no_space() returns trigger language plpgsql as $$ begin raise disk_full; end $$;
+      create trigger no_space before insert on analyses execute function no_space();
+      create trigger no_space before insert on excerpts execute function no_space()`.simple();
     return () => sql`drop function no_space cascade`;
   }
-  const filler = join(data, 'filler');
+  const [spare, filler] = [join(data, 'spare'), join(data, 'filler')];
+  appendFileSync(spare, Buffer.alloc(spareBytes));
   expect(() => {
     for (;;) appendFileSync(filler, Buffer.alloc(1 << 20));
   }).toThrow('ENOSPC');
+  rmSync(spare);
   return () => rmSync(filler);
 }
 
@@ -39,13 +43,23 @@ test('a full disk fails the scan and says so, and nothing is lost', async () => 
   const before = await storedResults(sql, id, SAMPLE);
 
   repository.git('branch', '-f', 'tracked', 'HEAD');
-  const free = await fillDisk(sql);
+  let free = await fillDisk(sql, 32 << 20);
   await service.send('POST', `/api/repositories/${id}/scan`);
   const failed = await service.waitFor(id, ({ status }) => status === 'failed');
   expect(failed.error).toMatch(/^The disk is full .*; free some space and scan again\.$/);
   expect(await storedResults(sql, id, SAMPLE)).toEqual(before);
-
   await free();
+
+  // Now something else takes the last byte, in the middle of a write.
+  const gate = await closeGate(sql, 300);
+  await service.send('POST', `/api/repositories/${id}/scan`);
+  await gate.reached();
+  free = await fillDisk(sql, 0);
+  service.stderr = '';
+  await gate.open();
+  await service.printed(/The disk is full|PostgreSQL has stopped|will be taken up again/);
+  await free();
+  await service.waitFor(id, ({ status }) => status !== 'scanning');
   await service.rescan(id);
   expect(await storedResults(sql, id, SAMPLE)).toEqual(await freshResults(repository.path, SAMPLE));
   expect(await triaged(sql, id)).toHaveLength(3);

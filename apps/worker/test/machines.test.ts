@@ -65,7 +65,7 @@ describe.each(['PostgreSQL', 'Redis'])('with the queue on %s', (backend) => {
     const scanner = workers.find(({ stderr }) => stderr.includes('Scanning.'));
     const other = workers.find((worker) => worker !== scanner);
     await other.printed(/"from":100,"msg":"Analysed a part/);
-    expect(await sql`select from analyses`).toHaveLength(LONG_HISTORY);
+    await until('every file is analysed', async () => (await sql`select from analyses`).count === LONG_HISTORY);
     for (const { data } of workers) expect(readdirSync(join(data, 'mirrors'))).toHaveLength(1);
 
     await scanner.stop('SIGKILL');
@@ -77,7 +77,7 @@ describe.each(['PostgreSQL', 'Redis'])('with the queue on %s', (backend) => {
 
   test.skipIf(isMissing)('a long job keeps its lock, and outlives a restart of the servers', async () => {
     const { api, workers, sql, redis, stop } = await startMachines(1, { TREEWIDE_JOB_LOCK_SECONDS: '2' });
-    const gate = await closeGate(sql, LONG_HISTORY - 1);
+    const gate = await closeGate(sql, 300);
     const { id } = await api.send('POST', '/api/repositories', { url: remote.url });
     await gate.reached();
     await triage(sql, id, 'fill7');
