@@ -101,9 +101,12 @@ export class Service extends TreewideProcess {
     });
   }
 
-  /** Waits for the end of its scans, and returns the repository. A failed scan throws. */
+  /** Waits for the end of its scans and their audits, and returns the repository. A failed scan throws. */
   async ready(id) {
-    const repository = await this.waitFor(id, ({ status }) => status === 'ready' || status === 'failed');
+    const repository = await this.waitFor(
+      id,
+      ({ status, run }) => status === 'failed' || (status === 'ready' && run?.status !== 'running'),
+    );
     if (repository.status === 'failed') throw new Error(`The scan failed: ${repository.error}\n${this.stderr}`);
     return repository;
   }

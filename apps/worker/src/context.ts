@@ -27,6 +27,7 @@ export interface WorkerContext {
   log: Logger;
   signal: AbortSignal;
   /** The API's own CSV reports, so that a file and a download never differ. */
+  streamReports(sql: Sql, repositoryId: number, take: (name: string, csv: Readable) => Promise<void>): Promise<void>;
 }
 
 /** One run at work. Its signal also tells of a cancel, and of a removed repository. */

@@ -1,9 +1,11 @@
 import { TreewideError, messageOf } from '@treewide/core';
 import { isUrl, type Repository } from '@treewide/git';
 import { Claim, RunEnded, isConnectionError, isDiskFull, type Outcome, type Progress } from '@treewide/store';
+import { auditTip } from './audit.ts';
 import type { RunContext, WorkerContext } from './context.ts';
 import { diskFull } from './disk.ts';
-import { scan } from './scan.ts';
+import { writeReports } from './reports.ts';
+import { scan, type Scanned } from './scan.ts';
 import { openSource } from './source.ts';
 import { announce } from './webhook.ts';
 
@@ -19,23 +21,27 @@ function explain(error: unknown, { log }: RunContext): string {
   return `The scan failed unexpectedly (${messageOf(error)}); the worker's log has the details.`;
 }
 
-/** These leave the results good when they fail, so their errors only go with the run. */
-async function publish(run: RunContext, historyId: number): Promise<string | null> {
-  run.progress('reports');
+/** Whether the run was cut short by something that is not its own failure. */
+function isInterruption(error: unknown, { signal }: RunContext): boolean {
+  return signal.aborted || error instanceof RunEnded || isConnectionError(error);
+}
+
+/** What follows a stored history. A step that fails leaves the results good, so its error only goes with the run. */
+async function followUp(run: RunContext, scanned: Scanned): Promise<string | null> {
   const errors: string[] = [];
-  for (const step of [announce]) {
+  for (const step of [auditTip, writeReports, announce]) {
     try {
-      await step(run, historyId);
+      await step(run, scanned);
     } catch (error) {
-      if (!(error instanceof TreewideError) || run.signal.aborted) throw error;
-      errors.push(error.message);
+      if (isInterruption(error, run)) throw error;
+      errors.push(explain(error, run));
     }
   }
   return errors.join(' ') || null;
 }
 
 async function attempt(run: RunContext): Promise<Outcome> {
-  const { claim, settings, signal, progress } = run;
+  const { claim, settings, progress } = run;
   const { url } = claim.repository;
   if (claim.failures > settings.retries + MOST_CRASHES) {
     return { status: 'failed', error: 'The worker died in this scan again and again; check its log and its memory.' };
@@ -43,10 +49,12 @@ async function attempt(run: RunContext): Promise<Outcome> {
   let repository: Repository | undefined;
   try {
     repository = await openSource(run, url, (done, total) => progress('fetch', done, total));
-    const historyId = await scan(run, repository);
-    return { status: 'done', error: await publish(run, historyId) };
+    const scanned = await scan(run, repository);
+    await claim.markReady();
+    run.log.info('All history is stored.');
+    return { status: 'done', error: await followUp(run, scanned) };
   } catch (error) {
-    if (signal.aborted || error instanceof RunEnded || isConnectionError(error)) return { status: 'interrupted' };
+    if (isInterruption(error, run)) return { status: 'interrupted' };
     const mayRetry = !repository && isUrl(url) && claim.failures < settings.retries;
     if (!mayRetry) return { status: 'failed', error: explain(error, run) };
     return { status: 'retry', error: explain(error, run), seconds: settings.retrySeconds * BACK_OFF ** claim.failures };

@@ -7,6 +7,13 @@ import { extendHistory } from './extend.ts';
 import { offerParts } from './parts.ts';
 import { analysesAt } from './source.ts';
 
+export interface Scanned {
+  /** The history that is now shown. */
+  historyId: number;
+  tip: string;
+  analyses: Analyses;
+}
+
 /** Shows the tip alone, so that a first scan has results long before it has read the history. */
 async function showTip(run: RunContext, analyses: Analyses, tip: string): Promise<store.StoredHistory> {
   const { claim, progress } = run;
@@ -43,8 +50,8 @@ async function chooseHistory(
   );
 }
 
-/** Brings a repository's stored results up to its ref, and returns the id of the history that is then shown. */
-export async function scan(run: RunContext, repository: Repository): Promise<number> {
+/** Brings a repository's stored results up to its ref. */
+export async function scan(run: RunContext, repository: Repository): Promise<Scanned> {
   const { sql, claim, progress } = run;
   const { id, ref, since } = claim.repository;
   const tip = await repository.resolve(ref);
@@ -89,5 +96,5 @@ export async function scan(run: RunContext, repository: Repository): Promise<num
       await store.deleteUnusedAnalyses(sql);
     });
   }
-  return history.id;
+  return { historyId: history.id, tip, analyses };
 }

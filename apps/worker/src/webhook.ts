@@ -4,6 +4,7 @@ import { TreewideError, hideCredentials, messageOf } from '@treewide/core';
 import { listRepositoryStates } from '@treewide/store';
 import { markAnnounced, readNews } from '@treewide/store/write/index';
 import type { RunContext } from './context.ts';
+import type { Scanned } from './scan.ts';
 
 const MOST_EVENTS = 200;
 const TIMEOUT_MS = 10_000;
@@ -46,7 +47,7 @@ async function deliver([url, request]: [URL, RequestInit], signal: AbortSignal):
 }
 
 /** Calls the webhook if sites were introduced or regressed since it was last called with success. */
-export async function announce({ sql, claim, settings, signal }: RunContext, historyId: number): Promise<void> {
+export async function announce({ sql, claim, settings, signal }: RunContext, { historyId }: Scanned): Promise<void> {
   const { id, name, url, ref } = claim.repository;
   const news = settings.webhookUrl ? await readNews(sql, historyId, MOST_EVENTS) : null;
   if (settings.webhookUrl && news?.events.length) {

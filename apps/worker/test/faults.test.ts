@@ -160,7 +160,7 @@ describe('a remote', () => {
     const waiting = await service.waitFor(id, ({ run }) => run.retryAt);
     remote.mode = 'serve';
     expect(waiting).toMatchObject({ status: 'failed', run: { status: 'queued' } });
-    const recovered = await service.waitFor(id, ({ status }) => status === 'ready');
+    const recovered = await service.waitFor(id, ({ run }) => run.status === 'done');
     expect(recovered).toMatchObject({ error: null, tip: { commit: newTip }, run: { id: waiting.run.id, error: null } });
 
     await service.send('DELETE', `/api/repositories/${id}`);

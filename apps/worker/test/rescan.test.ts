@@ -3,7 +3,7 @@ import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { TestRepository } from '../../../test/support/repository.ts';
 import { startService } from '../../../test/support/service.ts';
-import { treewide } from '../../../test/support/treewide.ts';
+import { treewide, treewideJson } from '../../../test/support/treewide.ts';
 import { closeGate } from './support/gate.ts';
 import { freshResults, orphans, storedResults, triage, triaged } from './support/results.ts';
 import { embeddedClient } from './support/servers.ts';
@@ -108,6 +108,29 @@ test('new ownership regroups all history without a rebuild', async () => {
   expect([
     ...(await sql`select name, maintainers from subsystems where history_id = ${ids[0]} and kind = 'section'`),
   ]).toEqual([{ name: 'RINGS', maintainers: ['Author <author@example.org>'] }]);
+});
+
+test("each tip's audit is stored", async () => {
+  const repository = new TestRepository();
+  repository.commit('Add a packet', {
+    'net/packet.h': 'struct packet {\n\tu32 count;\n\tu8 data[0];\n};\n',
+    'net/send.c': '#include "packet.h"\nint size(struct packet *p)\n{\n\treturn sizeof(*p) + sizeof(p->data);\n}\n',
+  });
+  const { id } = await service.add(repository.path);
+  const stored = async () => [
+    ...(await sql`select "check", path, line, "column", message, related from hazards where repository_id = ${id}`),
+  ];
+  const { hazards } = await treewideJson(['audit', repository.path, '--rev', 'HEAD']);
+  expect(hazards).toMatchObject([{ check: 'sizeof-zero-length' }]);
+  expect(hazards).toMatchObject(await stored());
+  expect([...(await sql`select path, line from reviews where repository_id = ${id}`)]).toEqual([
+    { path: 'net/packet.h', line: 3 },
+  ]);
+
+  const commit = repository.commit('Drop the sender', { 'net/send.c': null });
+  await service.rescan(id);
+  expect(await stored()).toEqual([]);
+  expect(await sql`select from audits where commit = ${commit}`).toHaveLength(1);
 });
 
 test('two refs share analysed blobs', async () => {

@@ -16,7 +16,7 @@ export interface Progress {
 }
 
 export type Outcome =
-  /** Its error is that of a report or a webhook, which leaves the results good. */
+  /** Its error is that of the audit, a report or the webhook, which leaves the results good. */
   | { status: 'done'; error: string | null }
   | { status: 'failed'; error: string }
   | { status: 'retry'; error: string; seconds: number }
@@ -111,6 +111,13 @@ export class Claim {
         phase_started_at = case when phase = ${phase} then phase_started_at else now() end
       where id = ${this.runId} and status = 'running' and attempts = ${this.attempt}`;
     return count > 0;
+  }
+
+  /** All history is stored, though the run goes on. A scan that was asked for meanwhile keeps the status `queued`. */
+  async markReady(): Promise<void> {
+    await this.write(
+      (sql) => sql`update repositories set status = 'ready' where id = ${this.repository.id} and status = 'scanning'`,
+    );
   }
 
   async finish(outcome: Outcome): Promise<void> {

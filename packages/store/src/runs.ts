@@ -85,7 +85,7 @@ export async function cancelRuns(sql: Sql, repositoryId: number): Promise<void> 
         ) as ready`;
     await sql`
       update repositories set status = ${ready ? 'ready' : 'failed'}, error = ${ready ? null : CANCELLED}
-      where id = ${repositoryId}`;
+      where id = ${repositoryId} and status <> 'ready'`;
   });
 }
 

@@ -23,7 +23,9 @@ export const Run = Type.Object({
   total: Type.Integer({ description: "All the phase's work, or 0 if that is unknown." }),
   secondsLeft: Type.Union([Type.Integer(), Type.Null()], { description: 'An estimate for the phase.' }),
   commits: Type.Integer({ description: 'Mainline commits that the run stored.' }),
-  error: optionalText({ description: 'Why it failed. On a run that is done: why its report or webhook failed.' }),
+  error: optionalText({
+    description: 'Why it failed. On a run that is done: why its audit, report or webhook failed.',
+  }),
   retryAt: optionalText({ ...TIME, description: 'When a failed fetch is tried again.' }),
   queuedAt: Type.String(TIME),
   startedAt: optionalText(TIME),
@@ -49,7 +51,9 @@ export const Repository = Type.Object({
   timeZone: Type.String(),
   nextRunAt: optionalText(TIME),
   configuration: optionalText(),
-  status: Type.Enum(['queued', 'scanning', 'ready', 'failed'], { description: '`ready` once all history is stored.' }),
+  status: Type.Enum(['queued', 'scanning', 'ready', 'failed'], {
+    description: '`ready` once all history is stored. The run then goes on with the audit and the reports.',
+  }),
   error: optionalText(),
   createdAt: Type.String(TIME),
   tip: orNull(

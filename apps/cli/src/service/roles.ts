@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { buildApp, buildHealthApp, checkedSettings, isLocal } from '@treewide/api';
+import { buildApp, buildHealthApp, checkedSettings, isLocal, streamReports } from '@treewide/api';
 import { TreewideError, hideCredentials, messageOf } from '@treewide/core';
 import { isUrl } from '@treewide/git';
 import { Queues } from '@treewide/queue';
@@ -84,7 +84,7 @@ export async function serve(sources: string[], flags: Flags): Promise<void> {
     const service = await openService(settings, lifetime);
     for (const repository of repositories) await track(service.sql, repository);
     const greeting = await startApi(service, lifetime, checkSource);
-    lifetime.onStop(await startWorker(service));
+    lifetime.onStop(await startWorker({ ...service, streamReports }));
     console.log(greeting);
     await lifetime.stopped;
   });
@@ -109,7 +109,7 @@ export async function worker(flags: Flags): Promise<void> {
       lifetime.onStop(() => app.close());
       console.log(`Its health check is at ${await listen(app, settings)}/healthz`);
     }
-    lifetime.onStop(await startWorker(service));
+    lifetime.onStop(await startWorker({ ...service, streamReports }));
     service.log.info('The worker is ready.');
     await lifetime.stopped;
   });
