@@ -172,7 +172,7 @@ test('a terminal gets a progress bar', () => {
 test('--version and --help', async () => {
   const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'));
   expect(await treewide(['--version'])).toEqual({ code: 0, stdout: `${version}\n`, stderr: '' });
-  for (const command of ['scan', 'history', 'check']) {
+  for (const command of ['scan', 'history', 'check', 'audit']) {
     expect(await treewide([command, '--help'])).toMatchObject({
       code: 0,
       stdout: expect.stringContaining('Examples:'),

@@ -1,5 +1,8 @@
 import { posix } from 'node:path';
 
+/** The files under one `include` directory, by their path in it. */
+type Headers = Map<string, number>;
+
 function sharedFolders(one: string, other: string): number {
   let count = 0;
   for (let at = 0; at < one.length && one[at] === other[at]; at++) if (one[at] === '/') count++;
@@ -10,12 +13,20 @@ function sharedFolders(one: string, other: string): number {
 export class IncludeFinder {
   readonly #indexes: Map<string, number>;
   readonly #byName = new Map<string, string[]>();
+  /** By the folder that holds the `include` directory. */
+  readonly #headers = new Map<string, Headers>();
+  readonly #includePaths = new Map<string, Headers[]>();
 
   constructor(paths: string[]) {
     this.#indexes = new Map(paths.map((path, index) => [path, index]));
     for (const path of paths) {
       const name = path.slice(path.lastIndexOf('/') + 1);
       if (!this.#byName.get(name)?.push(path)) this.#byName.set(name, [path]);
+      const at = `/${path}`.lastIndexOf('/include/');
+      if (at < 0) continue;
+      const folder = path.slice(0, at);
+      if (!this.#headers.has(folder)) this.#headers.set(folder, new Map());
+      this.#headers.get(folder)!.set(path.slice(at + 'include/'.length), this.#indexes.get(path)!);
     }
   }
 
@@ -33,13 +44,22 @@ export class IncludeFinder {
     );
   }
 
-  /** The `include` directories of the file's own and each higher folder, as in `arch/x86/include`. */
   #onIncludePath(folder: string, name: string): number | undefined {
-    for (let end = folder.length; ; end = folder.lastIndexOf('/', end - 2) + 1) {
-      const base = `${folder.slice(0, end)}include/`;
-      const found = this.#indexes.get(base + name) ?? this.#indexes.get(`${base}uapi/${name}`);
-      if (found !== undefined || end <= 1) return found;
+    for (const headers of this.#includePath(folder)) {
+      const found = headers.get(name) ?? headers.get(`uapi/${name}`);
+      if (found !== undefined) return found;
     }
+    return undefined;
+  }
+
+  /** The `include` directories of a folder and of each one above it, such as `arch/x86/include`, nearest first. */
+  #includePath(folder: string): Headers[] {
+    if (!this.#includePaths.has(folder)) {
+      const own = this.#headers.get(folder);
+      const above = folder ? this.#includePath(folder.slice(0, folder.lastIndexOf('/', folder.length - 2) + 1)) : [];
+      this.#includePaths.set(folder, own ? [own, ...above] : above);
+    }
+    return this.#includePaths.get(folder)!;
   }
 
   /** Drivers add their own folders to the include path, so the match that lies closest is taken. */

@@ -1,4 +1,4 @@
-import type { MemberFact, Reference, StructFact } from './facts/types.ts';
+import type { Facts, MemberFact, Reference, StructFact } from './facts/types.ts';
 import { Visibility, type AuditedFile } from './visibility.ts';
 
 export interface Definition {
@@ -27,10 +27,12 @@ export class Tree {
   readonly definitions: Definition[] = [];
   readonly #meanings = new Map<string, Meaning[]>();
   readonly #resolved = new Map<string, Meaning | null>();
+  readonly #aliases: Facts['aliases'];
   readonly #visibility: Visibility;
 
   constructor(readonly files: AuditedFile[]) {
     this.#visibility = new Visibility(files);
+    this.#aliases = files.flatMap(({ facts }) => facts.aliases);
     const add = (name: string, meaning: Meaning): void => {
       if (!this.#meanings.get(name)?.push(meaning)) this.#meanings.set(name, [meaning]);
     };
@@ -53,8 +55,7 @@ export class Tree {
     const names = new Set([...definitions].map(({ struct }) => struct.type));
     for (let size = -1; size < names.size;) {
       size = names.size;
-      for (const { facts } of this.files)
-        for (const [name, type] of facts.aliases) if (names.has(type)) names.add(name);
+      for (const [name, type] of this.#aliases) if (names.has(type)) names.add(name);
     }
     return names;
   }
@@ -79,7 +80,7 @@ export class Tree {
   fields(file: number, start: Definition | undefined, path: string): Field[] | null {
     const fields: Field[] = [];
     let owner = start;
-    for (const name of path.split('.')) {
+    for (const name of path.replace(/\[[^\]]*\]/g, '').split('.')) {
       const previous = fields.at(-1);
       if (previous) owner = this.struct([previous.file, file], previous.member.type)?.definition;
       const named = owner?.struct.members.filter((member) => member.name === name) ?? [];
@@ -116,7 +117,7 @@ export class Tree {
     const seenFrom = (from: number): Meaning[] => all.filter((meaning) => this.#visibility.sees(from, meaning.file));
     let found = all.filter((meaning) => meaning.file === file);
     if (found.length === 0) found = seenFrom(file);
-    if (found.length === 0) found = this.#visibility.includersOf(file).slice(0, MAX_INCLUDERS).flatMap(seenFrom);
+    if (found.length === 0) found = this.#visibility.includersOf(file, MAX_INCLUDERS).flatMap(seenFrom);
     const [first] = found;
     // A typedef may be repeated.
     const isSame = (other: Meaning): boolean =>

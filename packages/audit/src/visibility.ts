@@ -10,7 +10,7 @@ export interface AuditedFile {
 export class Visibility {
   readonly #finder: IncludeFinder;
   readonly #included: (number[] | undefined)[] = [];
-  #byIncludedName: Map<string, number[]> | undefined;
+  #includers: Map<string, number[]> | undefined;
   /** The walk in progress: later questions about the same file go on where it stopped. */
   readonly #seenIn: Int32Array;
   #walk = { id: 0, from: -1, queue: [] as number[], next: 0 };
@@ -37,20 +37,33 @@ export class Visibility {
     return this.#seenIn[target] === walk.id;
   }
 
-  /** The files that include this one directly. */
-  includersOf(file: number): number[] {
-    const nameOf = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
-    if (!this.#byIncludedName) {
-      const byName = (this.#byIncludedName = new Map<string, number[]>());
+  /** The first few files that include this one directly. */
+  includersOf(file: number, limit: number): number[] {
+    const { path } = this.files[file]!;
+    const includers: number[] = [];
+    if (!path.endsWith('.h')) return includers;
+    const name = path.slice(path.lastIndexOf('/') + 1);
+    for (const index of this.#byIncludedName().get(name) ?? []) {
+      const from = this.files[index]!;
+      const includesIt = from.facts.includes.some(
+        (include) => include.endsWith(name) && this.#finder.find(from.path, include) === file,
+      );
+      if (includesIt && includers.push(index) >= limit) break;
+    }
+    return includers;
+  }
+
+  #byIncludedName(): Map<string, number[]> {
+    if (!this.#includers) {
+      const byName = (this.#includers = new Map<string, number[]>());
       this.files.forEach(({ facts }, index) => {
         for (const include of facts.includes) {
-          const name = nameOf(include.slice(1));
+          const name = include.slice(Math.max(include.lastIndexOf('/'), 0) + 1);
           if (!byName.get(name)?.push(index)) byName.set(name, [index]);
         }
       });
     }
-    const named = this.#byIncludedName.get(nameOf(this.files[file]!.path)) ?? [];
-    return named.filter((index) => this.#includedBy(index).includes(file));
+    return this.#includers;
   }
 
   #includedBy(file: number): number[] {

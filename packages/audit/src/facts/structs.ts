@@ -2,7 +2,7 @@ import { holdersOf, isEmpty, lengthOf } from '@treewide/analyzer/members/array-m
 import { findCounter } from '@treewide/analyzer/members/counters';
 import type { Source } from '@treewide/analyzer/source/source';
 import { tokenBefore } from '@treewide/analyzer/source/tokens';
-import { isQualifier, isScalarType } from '@treewide/analyzer/syntax/dialect';
+import { isByteType, isQualifier, isScalarType } from '@treewide/analyzer/syntax/dialect';
 import {
   areAlternatives,
   fieldsOf,
@@ -18,6 +18,8 @@ import type { Facts, MemberFact } from './types.ts';
 const STRUCT_HEAD =
   /\b(?:struct|union)\b(?:\s*\w+\b(?:\s*\([^;{}()]*(?:\([^;{}()]*(?:\([^;{}()]*\))?\))?\))?){0,4}\s*\{/g;
 const PLAIN_TYPEDEF = /\btypedef\s+(?:const\s+)?((?:struct|union)\s+\w+|\w+)\b([\w\s*,]{1,300});/g;
+/** Such a member holds no struct, so it doesn't matter if it can't be read. */
+const FUNCTION_POINTER = /\* ?\w+\) ?\(/;
 const NAMES_AFTER_BODY = /\}([\w\s*,()]{1,300});/y;
 
 function nameOf(struct: Struct): string {
@@ -36,9 +38,17 @@ function isFollowed(source: Source, member: Member, isEmptyArray: boolean): bool
   return false;
 }
 
+/** The member that counts an array's elements, unless it counts something besides them. */
 function counterOf(source: Source, array: Member): string | undefined {
   const annotated = array.annotations.find(({ name }) => name.startsWith('__counted_by'));
-  return annotated?.argument ?? findCounter(source, array)?.member.name;
+  if (annotated) return annotated.argument;
+  const counter = findCounter(source, array)?.member;
+  const previous = array.owner.members[array.index - 1];
+  const isLike = previous?.type === array.type && previous.pointers === array.pointers;
+  // The first element may have a member of its own, and a length byte may count itself.
+  const holdsFirst = isLike && previous.dimensions.length === 0 && !isScalarType(array.type);
+  const mayCountItself = isLike && previous === counter && isByteType(array.type) && /len/i.test(counter.name);
+  return holdsFirst || mayCountItself ? undefined : counter?.name;
 }
 
 function memberFact(reader: Reader, member: Member, struct: Struct): MemberFact {
@@ -61,7 +71,7 @@ function memberFact(reader: Reader, member: Member, struct: Struct): MemberFact 
 
 function mayMatter(member: Member): boolean {
   if (isTransparent(member) || member.name === '') return false;
-  if (member.dimensions.length > 0 || member.pointers > 0 || member.body) return true;
+  if (member.dimensions.length > 0 || member.pointers > 1 || member.body) return true;
   return member.type !== '' && !isScalarType(member.type);
 }
 
@@ -88,8 +98,11 @@ export function readStructs(reader: Reader): Pick<Facts, 'structs' | 'aliases'> 
   const aliases: Facts['aliases'] = [];
   for (const root of roots) {
     for (const struct of structsIn(root)) {
-      for (const { start } of struct.unread) reader.cannotParse(start, "the member's declaration");
-      if (struct.holder && isTransparent(struct.holder) && !struct.type) continue;
+      for (const span of struct.unread) {
+        if (!FUNCTION_POINTER.test(source.text(span))) reader.cannotParse(span.start, "the member's declaration");
+      }
+      // An empty struct stands in for the real one where an option is off, and would only make it ambiguous.
+      if (struct.members.length === 0 || (struct.holder && isTransparent(struct.holder) && !struct.type)) continue;
       const members = fieldsOf(struct)
         .filter(mayMatter)
         .map((member) => memberFact(reader, member, struct));
