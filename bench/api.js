@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 const HELP = `Usage: node bench/api.js ADDRESS [--repo ID] [--rounds N]
 
 Opens every page N times (30 by default) as a browser would, with all of a page's calls at once, each time for another
-subsystem, directory and revision. The repository is the one with the most commits unless --repo names another.
+subsystem, directory and revision. The repository is the one with the most open sites unless --repo names another.
 To measure during a scan, add another large repository to the service first. TREEWIDE_TOKEN is sent if it is set.`;
 
 /** @typedef {[route: string, query?: Record<string, string | number | boolean | string[] | undefined>]} Call */
@@ -119,9 +119,16 @@ async function repositories() {
   return JSON.parse(await get('/api/repositories'));
 }
 
-const [repository] = (await repositories())
-  .filter(({ id, history }) => history && (values.repo === undefined || String(id) === values.repo))
-  .sort((one, other) => (other.history?.commits ?? 0) - (one.history?.commits ?? 0));
+/** @type {{ id: number, name: string, open: number, firstCall: number }[]} */
+const candidates = [];
+for (const { id, name, history } of await repositories()) {
+  if (!history || (values.repo ?? String(id)) !== String(id)) continue;
+  // A service that has just started has to read the history's changes first, so this call is reported apart.
+  const start = performance.now();
+  const { open } = JSON.parse(await get(`/api/repositories/${id}/summary`)).total;
+  candidates.push({ id, name, open, firstCall: Math.round(performance.now() - start) });
+}
+const [repository] = candidates.sort((one, other) => other.open - one.open);
 if (!repository) fail('No such repository has results; add one and wait for its scan.');
 
 /** @param {Call} call */
@@ -161,9 +168,6 @@ function percentile(times, share) {
   return Math.round(times.toSorted((one, other) => one - other)[Math.ceil(times.length * share) - 1] ?? NaN);
 }
 
-// A service that has just started has to read the history's changes first, so this call is reported apart.
-const firstCall = percentile(await time([['summary']]), 1);
-
 const history = await answer('history');
 const { commits } = await answer('progress', { points: Math.min(2000, Math.max(2, rounds)) });
 const largest = { sort: 'open', limit: Math.min(500, rounds) };
@@ -195,7 +199,7 @@ console.log(
   `${repository.name}: ${history.tip.position + 1} commits; ${rounds} rounds, ${roundsInScan} of them during a scan.`,
 );
 console.log(
-  `The first call took ${firstCall} ms. Below, in milliseconds, "page" lasts until a page's last call is answered.`,
+  `The first call took ${repository.firstCall} ms. Below, in milliseconds, "page" lasts until a page's last call is answered.`,
 );
 const rows = [...visits].map(([page, times]) => {
   const calls = times.flat();

@@ -98,7 +98,7 @@ describe('where things stand', () => {
 
   test('coverage lists what was not read', async () => {
     expect(await api.get('coverage')).toMatchObject({
-      files: 7,
+      files: 8,
       items: [{ path: 'fs/plain/table.c', line: null, subsystem: FS }],
     });
     expect((await api.get('coverage', { subsystem: NET })).total).toBe(0);
@@ -211,6 +211,29 @@ describe('sites', () => {
       rev: { commit: commits.passing },
       source: null,
     });
+  });
+});
+
+describe('the audit', () => {
+  test('hazards can be filtered and downloaded', async () => {
+    const hazard = { check: 'sizeof-zero-length', path: 'drivers/net/wire.c', subsystem: NET };
+    expect(await api.get('hazards', { path: 'drivers/net' })).toMatchObject({
+      commit: commits.tip,
+      checks: [{ check: hazard.check, hazards: 1 }],
+      items: [{ ...hazard, line: 5 }],
+    });
+    for (const query of [{ subsystem: FS }, { path: 'drivers/ne' }, { check: 'sizeof-pointer' }]) {
+      expect((await api.get('hazards', query)).items).toEqual([]);
+    }
+    expect(await api.csv('hazards.csv')).toMatchObject([{ ...hazard, related: 'include/uapi/wire.h:3' }]);
+  });
+
+  test('an open flex-array site lists the places to review, at the audited commit only', async () => {
+    const [{ story }] = (await api.get('sites', { cleanup: 'flex-array' })).items;
+    expect((await api.get('site', { site: story })).review).toMatchObject([
+      { kind: 'sizeof', path: 'drivers/net/wire.c', line: 5 },
+    ]);
+    expect((await api.get('site', { site: story, rev: 'v1.0' })).review).toBeNull();
   });
 });
 

@@ -35,7 +35,7 @@ const by = (name) => `--author=${name} <${name.toLowerCase()}@example.org>`;
 
 /**
  * Two releases and a few commits after them. Open array-alloc sites: 5 at v1.0, 3 at v1.1 and 5 at the tip.
- * typed-alloc is not started, strscpy is the repository's own cleanup, and one file can't be read.
+ * typed-alloc is not started, strscpy is the repository's own cleanup, one file can't be read, and one has a hazard.
  */
 export function sampleTree() {
   const repository = new TestRepository();
@@ -55,6 +55,7 @@ export function sampleTree() {
       'r->pad = kmalloc(4 * 16, GFP_KERNEL);',
     ),
     'include/uapi/wire.h': 'struct wire {\n\t__u32 flags;\n\t__u8 data[0];\n};\n',
+    'drivers/net/wire.c': `#include <uapi/wire.h>\n\nint wire_size(struct wire *w)\n{\n\treturn sizeof(struct wire) - sizeof(w->data);\n}\n`,
     'fs/plain/table.c': Buffer.alloc(64),
   });
   repository.git('tag', 'v1.0');

@@ -1,6 +1,6 @@
 import type { EventKind } from '@treewide/history';
 import { resolveRevision, type EventEntry, type Snapshot } from '@treewide/store/read/index';
-import { changesIn, resolveRange } from './mainline.ts';
+import { changesIn, resolveRange, type Range } from './mainline.ts';
 import type { KindCounts, Query } from './schemas/routes.ts';
 import { select } from './selection.ts';
 
@@ -17,7 +17,7 @@ export function countKinds(events: readonly EventEntry[]): KindCounts {
 }
 
 /** One event for each site that these events leave open and found not so, or the reverse: the last that did it. */
-export function netEvents(events: readonly EventEntry[]): EventEntry[] {
+function netEvents(events: readonly EventEntry[]): EventEntry[] {
   const balances = new Map<string, number>();
   for (const event of events) balances.set(event.story, (balances.get(event.story) ?? 0) + (opens(event) ? 1 : -1));
   const net: EventEntry[] = [];
@@ -31,6 +31,16 @@ export function netEvents(events: readonly EventEntry[]): EventEntry[] {
   return net.reverse();
 }
 
+async function eventsIn({ ledger }: Snapshot, range: Range): Promise<EventEntry[]> {
+  const later = changesIn(await ledger.events(), range);
+  return range.from < 0 ? (await ledger.baseline()).concat(later) : later;
+}
+
+/** How the two ends of a range differ. Sites move between files, so this comes before any filter. */
+export function differences(snapshot: Snapshot, range: Range): Promise<readonly EventEntry[]> {
+  return snapshot.ledger.derive(['differences', range], async () => netEvents(await eventsIn(snapshot, range)));
+}
+
 /** The events that a request asks for, oldest first. */
 export async function filterEvents(snapshot: Snapshot, filter: Query<'events'>): Promise<EventEntry[]> {
   const { commit, kind, origin, author, net, baseline } = filter;
@@ -42,9 +52,7 @@ export async function filterEvents(snapshot: Snapshot, filter: Query<'events'>):
   } else if (baseline && filter.from === undefined) {
     range.from = -1;
   }
-  const events = changesIn(await snapshot.ledger.events(), range);
-  // Sites move between files, so the comparison comes before any filter.
-  return (net ? netEvents(events) : events).filter(
+  return (await (net ? differences : eventsIn)(snapshot, range)).filter(
     (event) =>
       includes(event) &&
       (kind?.includes(event.kind) ?? true) &&

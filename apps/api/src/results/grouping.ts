@@ -1,5 +1,6 @@
 import { compareBytes } from '@treewide/history/sites';
-import { idLimit, type Selection } from './selection.ts';
+import type { Snapshot } from '@treewide/store/read/index';
+import type { Files } from './selection.ts';
 
 export interface Group {
   name: string;
@@ -21,10 +22,7 @@ function entryUnder(path: string, base: string, depth: number): string {
   return end === -1 ? path : path.slice(0, end);
 }
 
-export function groupPaths(
-  { paths, base }: Selection,
-  { by = 'subsystem', depth = 1 }: { by?: Group['kind']; depth?: number },
-): Grouping {
+function makeGrouping({ paths, base, indexOf }: Files, by: Group['kind'], depth: number): Grouping {
   const byName = new Map<string, Group & { index: number }>();
   const owners = paths.map(({ path, subsystem }) => {
     const name = by === 'subsystem' ? subsystem : by === 'file' ? path : entryUnder(path, base, depth);
@@ -35,7 +33,15 @@ export function groupPaths(
   const groups = [...byName.values()].sort((left, right) => compareBytes(left.name, right.name));
   groups.forEach((group, index) => (group.index = index));
 
-  const groupOf = new Int32Array(idLimit(paths));
+  const groupOf = new Int32Array(indexOf.length);
   paths.forEach(({ id }, index) => (groupOf[id] = owners[index]!.index));
   return { groups, groupOf };
+}
+
+export function groupPaths(
+  { ledger }: Snapshot,
+  files: Files,
+  { by = 'subsystem', depth = 1 }: { by?: Group['kind']; depth?: number },
+): Promise<Grouping> {
+  return ledger.derive(['groups', files.base, files.subsystem, by, depth], () => makeGrouping(files, by, depth));
 }

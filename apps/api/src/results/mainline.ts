@@ -1,6 +1,6 @@
 // Choosing commits along the mainline: ranges, releases, samples and periods.
 import { TreewideError } from '@treewide/core';
-import { lastAtOrBefore, resolveRevision, type Snapshot, type Timeline } from '@treewide/store/read/index';
+import { countWhile, lastAtOrBefore, resolveRevision, type Snapshot, type Timeline } from '@treewide/store/read/index';
 import type { Answer } from './schemas/routes.ts';
 
 /** Two positions. */
@@ -120,20 +120,19 @@ export function periodsOf(timeline: Timeline, { from, to }: Range, unit: Unit): 
   return ends.map((end, index) => ({ ...end, from: ends[index - 1]?.to ?? from }));
 }
 
+/** The changes after `from`, up to `to`. */
+export function changesIn<Change extends { position: number }>(
+  changes: readonly Change[],
+  { from, to }: Range,
+): Change[] {
+  const countUpTo = (last: number): number => countWhile(changes, ({ position }) => position <= last);
+  return changes.slice(countUpTo(from), countUpTo(to));
+}
+
 /** For each of these rising positions, the changes after the one before it and up to it. */
 export function* stretches<Change extends { position: number }>(
   changes: readonly Change[],
   positions: readonly number[],
 ): Generator<Change[]> {
-  let end = 0;
-  for (const position of positions) {
-    const start = end;
-    while (end < changes.length && changes[end]!.position <= position) end++;
-    yield changes.slice(start, end);
-  }
-}
-
-/** The changes after `from`, up to `to`. */
-export function changesIn<Change extends { position: number }>(changes: readonly Change[], range: Range): Change[] {
-  return [...stretches(changes, [range.from, range.to])][1]!;
+  for (const [index, to] of positions.entries()) yield changesIn(changes, { from: positions[index - 1] ?? -1, to });
 }

@@ -9,12 +9,19 @@ export interface Scope {
   started?: boolean;
 }
 
-/** The part of a history that a request is about. Every count and every list goes through it, so they agree. */
-export interface Selection {
+/** The files in a subsystem and under a path. */
+export interface Files {
   /** The file or directory asked for, with no slash at either end; empty for the whole tree. */
   base: string;
+  subsystem: string | undefined;
   /** In the order of their bytes. */
-  paths: Path[];
+  paths: readonly Path[];
+  /** By a path's id: its index in `paths`, or -1 if it is not among them. */
+  indexOf: Int32Array;
+}
+
+/** The part of a history that a request is about. Every count and every list goes through it, so they agree. */
+export interface Selection extends Files {
   /** The chosen cleanups, each with its index in the history's list. */
   cleanups: { id: string; index: number }[];
   includes: (change: { pathId: number; cleanup?: number }) => boolean;
@@ -49,33 +56,32 @@ export async function checkScope({ history, ledger }: Snapshot, { subsystem, cle
   }
 }
 
+function filesIn({ ledger }: Snapshot, base: string, subsystem: string | undefined): Promise<Files> {
+  return ledger.derive(['files', base, subsystem], async () => {
+    const all = await ledger.paths();
+    const directory = `${base}/`;
+    const paths = all.filter(
+      (file) =>
+        (subsystem === undefined || file.subsystem === subsystem) &&
+        (base === '' || file.path === base || file.path.startsWith(directory)),
+    );
+    const indexOf = new Int32Array(all.reduce((length, { id }) => Math.max(length, id + 1), 0)).fill(-1);
+    paths.forEach(({ id }, index) => (indexOf[id] = index));
+    return { base, subsystem, paths, indexOf };
+  });
+}
+
 /** @param source The history to select from, if not the shown one, which still decides what is started. */
 export async function select(snapshot: Snapshot, scope: Scope, source = snapshot): Promise<Selection> {
   await checkScope(snapshot, scope);
-  const { subsystem, cleanup, started } = scope;
+  const { subsystem, path, cleanup, started } = scope;
   const leftOut = started ? notStartedIn(snapshot) : [];
   const chosen = source.history.cleanups.map(({ id }) => (cleanup?.includes(id) ?? true) && !leftOut.includes(id));
-
-  const base = normalPath(scope.path);
-  const directory = `${base}/`;
-  const all = await source.ledger.paths();
-  const paths = all.filter(
-    (file) =>
-      (subsystem === undefined || file.subsystem === subsystem) &&
-      (base === '' || file.path === base || file.path.startsWith(directory)),
-  );
-  const inScope = new Uint8Array(idLimit(paths));
-  for (const { id } of paths) inScope[id] = 1;
-
+  const files = await filesIn(source, normalPath(path), subsystem);
+  const { indexOf } = files;
   return {
-    base,
-    paths,
+    ...files,
     cleanups: source.history.cleanups.flatMap(({ id }, index) => (chosen[index] ? [{ id, index }] : [])),
-    includes: ({ pathId, cleanup: index }) => inScope[pathId] === 1 && (index === undefined || chosen[index]!),
+    includes: ({ pathId, cleanup: index }) => indexOf[pathId]! >= 0 && (index === undefined || chosen[index]!),
   };
-}
-
-/** The length of an array that is indexed by these paths' ids. */
-export function idLimit(paths: Path[]): number {
-  return paths.reduce((limit, { id }) => Math.max(limit, id + 1), 0);
 }

@@ -2,7 +2,7 @@ import type { TrackedSite } from '@treewide/history';
 import { countSites, readTriage, resolveRevision } from '@treewide/store/read/index';
 import type { Path, SiteCriteria, Snapshot } from '@treewide/store/read/index';
 import type { Item, Query } from './schemas/routes.ts';
-import { idLimit, select, type Selection } from './selection.ts';
+import { select, type Selection } from './selection.ts';
 
 /** Up to this many files are named to the database; a wider scope is quicker to apply to what it answers. */
 const FEW_PATHS = 2000;
@@ -41,7 +41,7 @@ export async function matchingFiles(
   { selection, criteria }: SiteSearch,
 ): Promise<{ file: Path; sites: number }[]> {
   const { position, states, confidences, uapi, triage, batch, search } = criteria;
-  const counts = new Int32Array(idLimit(selection.paths));
+  const counts = new Int32Array(selection.indexOf.length);
   if ([confidences, uapi, triage, batch, search].some((filter) => filter !== undefined)) {
     for (const { pathId, sites } of await countSites(snapshot, criteria)) {
       if (selection.includes({ pathId })) counts[pathId]! += sites;

@@ -1,8 +1,8 @@
 import { progressOf } from '@treewide/history/totals';
 import { countSites, readCommits, resolveRevision, type Snapshot } from '@treewide/store/read/index';
-import { netEvents, opens } from './events.ts';
+import { differences, opens } from './events.ts';
 import type { Grouping } from './grouping.ts';
-import { changesIn, releaseBefore, resolveRange, type Range } from './mainline.ts';
+import { releaseBefore, resolveRange, type Range } from './mainline.ts';
 import type { Answer, Standing } from './schemas/routes.ts';
 import type { Selection } from './selection.ts';
 
@@ -53,7 +53,7 @@ export class Tally {
       exempt[cell]! += change.exempt;
       if (change.position <= range.from) openBefore[cell]! += change.open;
     }
-    for (const event of netEvents(changesIn(await snapshot.ledger.events(), range))) {
+    for (const event of await differences(snapshot, range)) {
       if (includes(event)) (opens(event) ? opened : closed)[cellOf(event)]!++;
     }
     for (const count of await countSites(snapshot, { position: range.to, states: ['open'], triage: 'any' })) {

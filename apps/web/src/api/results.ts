@@ -27,8 +27,7 @@ export function answerQuery<Route extends JsonRoute>(
   const url = resultUrl(id, route, query as Parameters);
   const isFilling = history?.start === 'tip' && status === 'scanning' && (route === 'progress' || route === 'usage');
   return {
-    // An audit ends with the scan and leaves the history's version alone, so the status counts too.
-    queryKey: [url, history?.version, status],
+    queryKey: [url, history?.version],
     queryFn: () => request<Answer<Route>>('GET', url),
     placeholderData: keepPreviousData,
     staleTime: 10_000,

@@ -1,5 +1,5 @@
 import type { Answer } from '@treewide/api/results/schemas/routes';
-import { useCallback, type ReactNode } from 'react';
+import { useCallback, useMemo, type CSSProperties, type ReactNode } from 'react';
 import { useGoTo, type Target } from '../address/links.tsx';
 import { useAddress } from '../address/use-address.ts';
 import { Empty } from '../parts/panel.tsx';
@@ -21,7 +21,8 @@ export interface Line {
 
 /** Lines differ in more than colour. */
 const DASHES = [[], [], [], [7, 3], [2, 2], [7, 3], [2, 2], [9, 2, 2, 2], [4, 4]];
-const MOST_RELEASE_LINES = 40;
+const PIXELS_PER_RELEASE_LINE = 40;
+const MOST_COLUMNS = 4;
 const LABEL_CHARACTER_WIDTH = 6.5;
 
 const looksOf = ({ name, style }: Line): { name: string; colour: string; dash: number[] } => ({
@@ -39,16 +40,20 @@ function nearest(values: (number | null)[], wanted: number): number {
 function releaseMarks({ colour, width }: Canvas, commits: Commits): object {
   const releases = commits.filter(({ release }) => release);
   const start = commits[0]!.time;
-  const pixelsPerMs = (width - GRID.left - GRID.right) / (commits.at(-1)!.time - start);
+  const plotWidth = width - GRID.left - GRID.right;
+  const pixelsPerMs = plotWidth / (commits.at(-1)!.time - start);
   let taken = Infinity;
   const data = releases.toReversed().flatMap((commit) => {
     const name = revisionName(commit);
     const middle = (commit.time - start) * pixelsPerMs;
     const reach = (name.length * LABEL_CHARACTER_WIDTH) / 2 + 8;
-    const show = middle + reach < taken;
-    if (show) taken = middle - reach;
-    const label = { show, formatter: () => name, align: middle + reach > width - GRID.left + 8 ? 'right' : 'center' };
-    return show || releases.length <= MOST_RELEASE_LINES ? [{ xAxis: commit.time, label }] : [];
+    // A label at either end is pushed inwards, clear of the axis and of the edge.
+    const shift = middle < reach ? 1 : middle + reach > plotWidth ? -1 : 0;
+    const show = middle + reach * (shift + 1) < taken;
+    if (show) taken = middle + reach * (shift - 1);
+    const align = ['right', 'center', 'left'][shift + 1];
+    const label = { show, formatter: () => name, align };
+    return show || releases.length * PIXELS_PER_RELEASE_LINE <= width ? [{ xAxis: commit.time, label }] : [];
   });
   return {
     data,
@@ -66,27 +71,42 @@ interface TimeChartProps {
   lines: Line[];
   partial: boolean;
   fractions?: boolean;
+  /** A small chart for each line, with a scale of its own. */
+  apart?: boolean;
 }
 
-/** Counts over the mainline. A click opens the rows behind the nearest point, and a drag zooms in. */
-export function TimeChart({ label, lines, partial, fractions = false }: TimeChartProps): ReactNode {
+/** From zero, unless that would make every line look flat. */
+function startsAtZero(lines: Line[]): boolean {
+  const values = lines.flatMap((line) => line.values.filter((value) => value !== null));
+  const [least, most] = [values.reduce((a, b) => Math.min(a, b), Infinity), values.reduce((a, b) => Math.max(a, b), 0)];
+  return least === most || least < most * 0.75;
+}
+
+function Plot({ label, lines, partial, fractions, apart }: TimeChartProps): ReactNode {
   const goTo = useGoTo();
   const { change } = useAddress();
-  const commits = lines[0]?.commits;
+  const { commits } = lines[0]!;
+  const fromZero = startsAtZero(lines);
 
   const draw = useCallback(
     (canvas: Canvas) => ({
       grid: GRID,
-      xAxis: { type: 'time', min: 'dataMin', max: 'dataMax', splitNumber: canvas.width / 130, ...axis(canvas, 'x') },
+      xAxis: {
+        type: 'time',
+        min: 'dataMin',
+        max: 'dataMax',
+        splitNumber: canvas.width / (apart ? 110 : 130),
+        ...axis(canvas, 'x'),
+      },
       yAxis: {
         type: 'value',
-        ...(fractions ? { min: 0, max: 1 } : { minInterval: 1 }),
+        ...(fractions ? { min: 0, max: 1 } : { minInterval: 1, scale: !fromZero, splitNumber: apart ? 3 : 5 }),
         ...axis(canvas, 'y', {
           formatter: (value: number) => (fractions ? `${Math.round(value * 100)}%` : number(value)),
         }),
       },
       tooltip: tooltip(canvas, 'axis', ([hovered]: { dataIndex: number }[]) => {
-        const commit = commits![hovered!.dataIndex]!;
+        const commit = commits[hovered!.dataIndex]!;
         const rows = lines.map((line) => {
           const value = line.values[hovered!.dataIndex] ?? null;
           return { ...looksOf(line), value: value === null ? 'no sites' : (fractions ? percent : number)(value) };
@@ -101,41 +121,57 @@ export function TimeChart({ label, lines, partial, fractions = false }: TimeChar
           showSymbol: false,
           symbol: 'circle',
           color: canvas.colour(colour),
-          lineStyle: { width: 2, type: dash.length > 0 ? dash : 'solid' },
-          areaStyle: lines.length === 1 ? { opacity: 0.08 } : undefined,
-          data: line.values.map((value, point) => [commits![point]!.time, value]),
-          markLine: index === 0 ? releaseMarks(canvas, commits!) : undefined,
+          lineStyle: { width: 2, type: dash.length > 0 && !apart ? dash : 'solid' },
+          areaStyle: lines.length === 1 && fromZero ? { opacity: 0.08 } : undefined,
+          data: line.values.map((value, point) => [commits[point]!.time, value]),
+          markLine: index === 0 ? releaseMarks(canvas, commits) : undefined,
         };
       }),
     }),
-    [lines, commits, fractions],
+    [lines, commits, fractions, fromZero, apart],
   );
-
-  if (!commits) return <Empty>There is nothing to chart here. Widen the range or the filters.</Empty>;
-  if (commits.length < 2)
-    return <Empty>A chart takes two commits. It shows once more history is stored, or in range.</Empty>;
 
   const times = commits.map(({ time }) => time);
   function open(time: number, value: number): void {
     const point = nearest(times, time);
     const values = lines.map((line) => line.values[point] ?? null);
-    goTo({ ...lines[nearest(values, value)]!.target, rev: revisionName(commits![point]!) });
+    goTo({ ...lines[nearest(values, value)]!.target, rev: revisionName(commits[point]!) });
   }
   function zoom(...ends: number[]): void {
-    const [from, to] = ends.map((time) => revisionName(commits![nearest(times, time)]!));
+    const [from, to] = ends.map((time) => revisionName(commits[nearest(times, time)]!));
     if (from !== to) change({ from, to });
   }
+  const handlers = partial ? {} : { onPickPoint: open, onDrag: zoom };
+  return <Chart label={label} height={apart ? 150 : 280} draw={draw} {...handlers} />;
+}
+
+function SmallPlots({ label, lines, ...props }: TimeChartProps): ReactNode {
+  const singles = useMemo(() => lines.map((line) => [line]), [lines]);
+  const columns = Math.ceil(lines.length / Math.ceil(lines.length / MOST_COLUMNS));
+  return (
+    <div className="plots" style={{ '--columns': columns } as CSSProperties}>
+      {lines.map(({ name }, index) => (
+        <div key={name}>
+          <h3>{name}</h3>
+          <Plot {...props} label={`${label}: ${name}`} lines={singles[index]!} />
+        </div>
+      ))}
+    </div>
+  );
+}
+
+/** Counts over the mainline. A click opens the rows behind the nearest point, and a drag zooms in. */
+export function TimeChart(props: TimeChartProps): ReactNode {
+  const { lines, partial, apart } = props;
+  const commits = lines[0]?.commits;
+  if (!commits) return <Empty>There is nothing to chart here. Widen the range or the filters.</Empty>;
+  if (commits.length < 2)
+    return <Empty>A chart takes two commits. It shows once more history is stored, or in range.</Empty>;
   return (
     <>
-      <Chart
-        label={label}
-        height={280}
-        draw={draw}
-        onPickPoint={partial ? undefined : open}
-        onDrag={partial ? undefined : zoom}
-      />
+      {apart ? <SmallPlots {...props} /> : <Plot {...props} />}
       <div className="caption">
-        <Legend entries={lines.map(looksOf)} />
+        {apart ? <span>Each chart has its own scale.</span> : <Legend entries={lines.map(looksOf)} />}
         {partial ? (
           <strong>History is still being read: this ends at {day(commits.at(-1)!.date)}, before the tip.</strong>
         ) : (

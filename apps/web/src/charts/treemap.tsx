@@ -12,7 +12,7 @@ export interface Tile {
   target: Target;
 }
 
-/** The shades differ in lightness, so they need no sense of colour. */
+/** From the orange of what is open to the blue of what is converted. */
 const SHADES = ['under 25% converted', '25–50%', '50–75%', '75% or more'].map((name, index) => ({
   name,
   colour: `heat-${index}`,
@@ -42,14 +42,21 @@ export function Treemap({ tiles }: { tiles: Tile[] }): ReactNode {
         visibleMin: 0,
         breadcrumb: { show: false },
         itemStyle: { borderColor: canvas.colour('surface'), gapWidth: 2, borderRadius: 3 },
-        label: { position: 'insideTopLeft', fontSize: 11, lineHeight: 14, padding: 3, ellipsis: '…' },
+        label: {
+          position: 'insideTopLeft',
+          fontSize: 11,
+          lineHeight: 14,
+          padding: 3,
+          overflow: 'break',
+          lineOverflow: 'truncate',
+        },
         data: tiles.map(({ label, open, progress }, tile) => {
           const shade = SHADES[Math.min(SHADES.length - 1, Math.floor(progress * SHADES.length))]!;
           return {
             tile,
             value: open,
             itemStyle: { color: canvas.colour(shade.colour) },
-            label: { color: canvas.colour('text'), formatter: () => `${label}\n${number(open)}` },
+            label: { color: canvas.colour('text'), formatter: () => `${number(open)}\n${label}` },
           };
         }),
       },
@@ -63,7 +70,12 @@ export function Treemap({ tiles }: { tiles: Tile[] }): ReactNode {
   const largest = tiles.slice(0, 5).map(({ name, open }) => `${name}: ${number(open)}`);
   return (
     <>
-      <Chart label={`Open sites. ${largest.join('; ')}`} height={320} draw={draw} onPickItem={open} />
+      <Chart
+        label={`Open sites. ${largest.join('; ')}`}
+        height={Math.min(320, 40 + tiles.length * 24)}
+        draw={draw}
+        onPickItem={open}
+      />
       <div className="caption">
         <Legend entries={SHADES} />
         <span className="with-mouse">Click a tile for its sites.</span>

@@ -20,7 +20,7 @@ export function RangeFilter(): ReactNode {
   const sinceRelease: [string, string][] = release?.position ? [[revisionName(release), 'Release']] : [];
   return (
     <>
-      <RevisionFilter name="from" label="From" placeholder={revisionName(first)} />
+      <RevisionFilter name="from" label="From" placeholder={first.tags[0] ?? day(first.date)} />
       <RevisionFilter name="to" label="To" placeholder="Tip" />
       <Segments
         label="Range"

@@ -6,5 +6,5 @@ export type { History } from './history.ts';
 export type { EventEntry, Ledger, Path, TotalChange, UsageChange } from './ledger.ts';
 export * from './sites.ts';
 export * from './snapshot.ts';
-export { lastAtOrBefore, type Timeline } from './timeline.ts';
+export { countWhile, lastAtOrBefore, type Timeline } from './timeline.ts';
 export * from './triage.ts';

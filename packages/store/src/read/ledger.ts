@@ -1,7 +1,7 @@
 import type { EventKind } from '@treewide/history';
 import type { Subsystem } from '@treewide/subsystems';
 import { LRUCache } from 'lru-cache';
-import type { ISql, PendingQuery, Row } from 'postgres';
+import type { Fragment, ISql, PendingQuery, Row } from 'postgres';
 import type { History } from './history.ts';
 import { readTimeline, type Timeline } from './timeline.ts';
 
@@ -45,15 +45,22 @@ interface Part {
   value: Promise<unknown>;
 }
 
-export type LedgerCache = LRUCache<string, Part>;
+export interface LedgerCache {
+  parts: LRUCache<string, Part>;
+  derived: LRUCache<string, Promise<unknown>>;
+}
 
-const PARTS_PER_HISTORY = 6;
+const PARTS_PER_HISTORY = 7;
 const HISTORIES_KEPT = 8;
+const DERIVED_KEPT = 100;
 /** Small enough that other requests are answered between two batches. */
 const ROWS_PER_BATCH = 4000;
 
 export function createLedgerCache(): LedgerCache {
-  return new LRUCache({ max: PARTS_PER_HISTORY * HISTORIES_KEPT });
+  return {
+    parts: new LRUCache({ max: PARTS_PER_HISTORY * HISTORIES_KEPT }),
+    derived: new LRUCache({ max: DERIVED_KEPT }),
+  };
 }
 
 /** Makes equal strings one object, which saves memory and makes comparing them quick. */
@@ -128,26 +135,47 @@ export class Ledger {
     });
   }
 
+  /** The events of all commits but the first. */
   events(): Promise<EventEntry[]> {
-    return this.growingPart('events', (rows) => {
-      const intern = interner();
-      return collect(
-        this.sql<EventEntry[]>`
-          select position, ordinal, kind, ${this.cleanupIndex()}, story, path_id as "pathId",
-            origin_commit as origin, origin_author as author
-          from events where ${rows} order by position, ordinal`,
-        (row) => Object.assign(row, { kind: intern(row.kind), origin: intern(row.origin), author: intern(row.author) }),
-      );
-    });
+    return this.growingPart('events', (rows) => this.readEvents(this.sql`${rows} and position > 0`));
   }
 
-  private cleanupIndex(): PendingQuery<Row[]> {
+  /** The first commit's events. They can outnumber all the others, and are seldom asked for. */
+  baseline(): Promise<EventEntry[]> {
+    return this.part('baseline', () => this.readEvents(this.sql`history_id = ${this.history.id} and position = 0`));
+  }
+
+  /** Keeps what is worked out from this version of the history, for the calls of one page to share. Don't change it. */
+  derive<Value>(name: unknown[], compute: () => Value | Promise<Value>): Promise<Value> {
+    const { derived } = this.cache;
+    const key = JSON.stringify([this.history.id, this.history.version, ...name]);
+    let value = derived.get(key);
+    if (!value) {
+      derived.set(key, (value = Promise.resolve().then(compute)));
+      value.catch(() => derived.delete(key));
+    }
+    return value as Promise<Value>;
+  }
+
+  private readEvents(rows: Fragment): Promise<EventEntry[]> {
+    const intern = interner();
+    return collect(
+      this.sql<EventEntry[]>`
+        select position, ordinal, kind, ${this.cleanupIndex()}, story, path_id as "pathId",
+          origin_commit as origin, origin_author as author
+        from events where ${rows} order by position, ordinal`,
+      (row) => Object.assign(row, { kind: intern(row.kind), origin: intern(row.origin), author: intern(row.author) }),
+    );
+  }
+
+  private cleanupIndex(): Fragment {
     return this.sql`array_position(${this.history.cleanups.map(({ id }) => id)}::text[], cleanup) - 1 as cleanup`;
   }
 
   private part<Value>(name: string, read: (older?: Part) => Promise<Value>): Promise<Value> {
-    const { history, cache } = this;
-    const key = `${history.id} ${history.rulesKey} ${name}`;
+    const { history } = this;
+    const cache = this.cache.parts;
+    const key = `${history.id} ${name}`;
     const known = cache.get(key);
     if (known?.history.version === history.version) return known.value as Promise<Value>;
     // A request whose snapshot began before the last write must not put its older rows in the cache.
@@ -160,7 +188,7 @@ export class Ledger {
   }
 
   /** A part that new commits only add to, so that a scan doesn't cause all of it to be read again and again. */
-  private growingPart<Item>(name: string, read: (rows: PendingQuery<Row[]>) => Promise<Item[]>): Promise<Item[]> {
+  private growingPart<Item>(name: string, read: (rows: Fragment) => Promise<Item[]>): Promise<Item[]> {
     const { sql, history } = this;
     const after = (position: number): Promise<Item[]> =>
       read(sql`history_id = ${history.id} and position > ${position} and position <= ${history.tipPosition}`);

@@ -61,10 +61,19 @@ export function matchSites({ sql, history, repository }: Snapshot, criteria: Sit
   );
 }
 
-export async function countSites(snapshot: Snapshot, criteria: SiteCriteria): Promise<SiteCount[]> {
-  return snapshot.sql<SiteCount[]>`
-    select path_id as "pathId", cleanup, count(*)::int as sites
-    from site_versions where ${matchSites(snapshot, criteria)} group by path_id, cleanup`;
+/** Triage entries are only ever added or undone, so these two counts tell one state of them from any other. */
+async function triageVersion({ sql, repository }: Snapshot): Promise<unknown> {
+  return sql`select count(*), count(undone_at) from triage_entries where repository_id = ${repository.id}`.values();
+}
+
+export async function countSites(snapshot: Snapshot, criteria: SiteCriteria): Promise<readonly SiteCount[]> {
+  const version = criteria.triage || criteria.batch ? await triageVersion(snapshot) : null;
+  return snapshot.ledger.derive(
+    ['counts', criteria, version],
+    () => snapshot.sql<SiteCount[]>`
+      select path_id as "pathId", cleanup, count(*)::int as sites
+      from site_versions where ${matchSites(snapshot, criteria)} group by path_id, cleanup`,
+  );
 }
 
 function siteColumns({ sql }: Snapshot): Fragment {

@@ -7,16 +7,21 @@ export interface Timeline {
   tags: { position: number; names: string[] }[];
 }
 
-/** The index of the last of these rising values that is at most `limit`, or -1. */
-export function lastAtOrBefore(values: readonly number[], limit: number): number {
+/** How many items come before the first for which `holds` is false. It must be false for all after that one, too. */
+export function countWhile<Item>(items: readonly Item[], holds: (item: Item) => boolean): number {
   let low = 0;
-  let high = values.length;
+  let high = items.length;
   while (low < high) {
     const middle = (low + high) >>> 1;
-    if (values[middle]! <= limit) low = middle + 1;
+    if (holds(items[middle]!)) low = middle + 1;
     else high = middle;
   }
-  return low - 1;
+  return low;
+}
+
+/** The index of the last of these rising values that is at most `limit`, or -1. */
+export function lastAtOrBefore(values: readonly number[], limit: number): number {
+  return countWhile(values, (value) => value <= limit) - 1;
 }
 
 /**

@@ -4,6 +4,7 @@ import { REGRESSIONS_FIRST, countKinds, filterEvents, groupByPatch, groupEvents 
 import { fittingUnit, periodsOf, resolveRange, stretches } from '../mainline.ts';
 import { pageOf } from '../paging.ts';
 import type { Answer, Item, Query } from '../schemas/routes.ts';
+import { select } from '../selection.ts';
 
 const severity = ({ kind }: EventEntry): number => REGRESSIONS_FIRST.indexOf(kind);
 
@@ -29,7 +30,7 @@ export async function patches(snapshot: Snapshot, filter: Query<'patches'>): Pro
     snapshot,
     firsts.map(({ position }) => position),
   );
-  const owners = new Map((await snapshot.ledger.paths()).map(({ id, subsystem }) => [id, subsystem]));
+  const { paths, indexOf } = await select(snapshot, filter);
   return {
     total,
     kinds: countKinds(all),
@@ -38,7 +39,7 @@ export async function patches(snapshot: Snapshot, filter: Query<'patches'>): Pro
       origin: details[index]!.origin,
       ...counts,
       cleanups: [...new Set(entries.map(({ cleanup }) => snapshot.history.cleanups[cleanup]!.id))],
-      subsystems: [...new Set(entries.map(({ pathId }) => owners.get(pathId)!))],
+      subsystems: [...new Set(entries.map(({ pathId }) => paths[indexOf[pathId]!]!.subsystem))],
     })),
   };
 }

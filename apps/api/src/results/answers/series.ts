@@ -75,7 +75,7 @@ export async function usage(snapshot: Snapshot, filter: Query<'usage'>): Promise
 
 export async function calls(snapshot: Snapshot, filter: Query<'calls'>): Promise<Answer<'calls'>> {
   const selection = await select(snapshot, filter);
-  const { groups, groupOf } = groupPaths(selection, filter);
+  const { groups, groupOf } = await groupPaths(snapshot, selection, filter);
   const position = await resolveRevision(snapshot, filter.rev);
   const counts = new Int32Array(groups.length);
   for (const change of await snapshot.ledger.usageChanges()) {

@@ -71,12 +71,10 @@ export async function next(snapshot: Snapshot, filter: Query<'next'>): Promise<A
     uapi: false,
     triage: 'none',
   });
-  const files = new Map(selection.paths.map((file) => [file.id, file]));
-  const rows = (await store.countSites(snapshot, criteria))
-    .flatMap(({ pathId, cleanup, sites }) => {
-      const file = files.get(pathId);
-      return file ? [{ path: file.path, subsystem: file.subsystem, cleanup, sites }] : [];
-    })
-    .sort((a, b) => b.sites - a.sites || compareBytes(a.path, b.path) || compareBytes(a.cleanup, b.cleanup));
-  return pageOf(rows, filter);
+  const { paths, indexOf, includes } = selection;
+  const ranked = (await store.countSites(snapshot, criteria))
+    .filter(({ pathId }) => includes({ pathId }))
+    .sort((a, b) => b.sites - a.sites || indexOf[a.pathId]! - indexOf[b.pathId]! || compareBytes(a.cleanup, b.cleanup));
+  const { items, total } = pageOf(ranked, filter);
+  return { items: items.map((count) => ({ ...paths[indexOf[count.pathId]!]!, ...count })), total };
 }

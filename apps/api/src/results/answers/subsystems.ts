@@ -56,7 +56,7 @@ function sortRows(rows: Row[], { sort = 'name', order }: Query<'subsystems'>): R
 /** Every group that has a site or lost one, in the order asked for. */
 export async function rankGroups(snapshot: Snapshot, filter: Query<'subsystems'>): Promise<Ranking> {
   const selection = await select(snapshot, filter);
-  const grouping = groupPaths(selection, filter);
+  const grouping = await groupPaths(snapshot, selection, filter);
   const { range, ends } = await resolveComparison(snapshot, filter);
   const tally = await Tally.of(snapshot, selection, range, grouping);
   const search = filter.search?.trim().toLowerCase();

@@ -86,7 +86,7 @@ async function overTime<Change extends { position: number }>(
 
 export async function progressTable(snapshot: Snapshot, filter: Query<'progress.csv'>): Promise<Table> {
   const selection = await select(snapshot, filter);
-  const { groups, groupOf } = groupPaths(selection, filter);
+  const { groups, groupOf } = await groupPaths(snapshot, selection, filter);
   const names = snapshot.history.cleanups.map(({ id }) => id).sort(compareBytes);
   const ranks = snapshot.history.cleanups.map(({ id }) => names.indexOf(id));
   return overTime(snapshot, filter, {

@@ -1,11 +1,21 @@
-import { Type, type TArray, type TInteger, type TObject, type TProperties, type TSchema } from 'typebox';
-import type { TNull, TOptional, TString, TUnion } from 'typebox';
+import { Type, type Static, type TArray, type TInteger, type TObject, type TOptional } from 'typebox';
+import type { TProperties, TSchema, TString, TUnsafe } from 'typebox';
 
 export const PAGE_SIZE = 50;
 const LARGEST_INTEGER = 2 ** 31 - 1;
 
-export function nullable<Schema extends TSchema>(schema: Schema, description?: string): TUnion<[Schema, TNull]> {
-  return Type.Union([schema, Type.Null()], description ? { description } : {});
+/**
+ * One schema with two types, and not a union: that would have each value of an answer validated to choose a member,
+ * and a request's null turned into an empty string to fit the first.
+ */
+export function nullable<Schema extends TSchema>(schema: Schema, description?: string): TUnsafe<Static<Schema> | null> {
+  const { type = 'string', enum: values } = schema as { type?: string; enum?: string[] };
+  return Type.Unsafe({
+    ...schema,
+    type: [type, 'null'],
+    ...(values && { enum: [...values, null] }),
+    ...(description && { description }),
+  });
 }
 
 export function text(description: string, maxLength = 1000): TString {

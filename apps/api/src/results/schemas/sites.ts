@@ -77,12 +77,9 @@ export const SiteDetail = Type.Object({
 export const TriageRequest = query({
   stories: Type.Optional(Type.Array(text('A story.'), { minItems: 1, maxItems: 1000, description: 'These sites.' })),
   filter: Type.Optional(query(siteFilter)),
-  // One schema with two types: given a union, the validator would turn null into an empty string to fit the first.
-  verdict: Type.Optional(
-    Type.Unsafe<(typeof VERDICTS)[number] | null>({ type: ['string', 'null'], enum: [...VERDICTS, null] }),
-  ),
-  link: Type.Optional(Type.Unsafe<string | null>({ ...text('Where the patch is.', 2000), type: ['string', 'null'] })),
-  note: Type.Optional(Type.Unsafe<string | null>({ ...text('Free text.', 4000), type: ['string', 'null'] })),
+  verdict: Type.Optional(triage.verdict),
+  link: Type.Optional(nullable(text('Where the patch is.', 2000))),
+  note: Type.Optional(nullable(text('Free text.', 4000))),
 });
 
 export const TriageDone = Type.Object({ batch: Batch, sites: Type.Integer() });

@@ -7,7 +7,7 @@ import { useAddress } from '../../address/use-address.ts';
 import { useTracked } from '../../api/results.ts';
 import { Chip, Filters, Segments, SelectFilter } from '../../filters/controls.tsx';
 import { CleanupFilter, PlaceFilters, RevisionFilter } from '../../filters/scope.tsx';
-import { Empty, PageHeading } from '../../parts/panel.tsx';
+import { Empty, PageHeading, Panel } from '../../parts/panel.tsx';
 import { CsvButton } from '../../parts/references.tsx';
 import { person, revisionName, shortId } from '../../parts/wording.ts';
 import { Compare } from './compare.tsx';
@@ -126,9 +126,11 @@ export function Activity(): ReactNode {
       {view === 'compare' ? (
         <Compare filter={{ ...filter, from: from ?? revisionName(first) }} />
       ) : (
-        <div className="panel">
+        <Panel
+          title={commit ? `Commit ${shortId(commit)}` : `After ${from ?? 'the first commit'}, up to ${to ?? 'the tip'}`}
+        >
           <List filter={filter} />
-        </div>
+        </Panel>
       )}
     </>
   );

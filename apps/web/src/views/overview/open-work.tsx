@@ -8,7 +8,7 @@ import { Treemap, type Tile } from '../../charts/treemap.tsx';
 import { Empty, Loaded, Panel } from '../../parts/panel.tsx';
 import { GroupingSwitch } from '../subsystems/grouping.tsx';
 
-const TILES = 40;
+const TILES = 30;
 
 function Tiles({ groups }: { groups: Answer<'subsystems'> }): ReactNode {
   const { parameters } = useAddress();

@@ -31,7 +31,8 @@ function BurnDown({ progress }: { progress: Answer<'progress'> }): ReactNode {
   );
   return (
     <TimeChart
-      label="Each cleanup over time"
+      label={`${measure} over time`}
+      apart={measure !== 'progress' && lines.length > 1}
       lines={lines}
       partial={progress.partial}
       fractions={measure === 'progress'}

@@ -37,12 +37,13 @@ export function SiteTable({ sites, rev, choice }: { sites: Site[]; rev?: string;
         {
           header: 'Place',
           className: 'place',
-          cell: ({ story, path, line, subsystem }) => (
+          cell: ({ story, path, line, scope, subsystem }) => (
             <>
               <PageLink to={{ page: 'site', site: story, rev }}>
                 <PathText path={path} line={line} />
               </PageLink>
               <small>
+                {scope && `${scope} · `}
                 <SubsystemLink name={subsystem} />
               </small>
             </>

@@ -1,0 +1,63 @@
+import axe from 'axe-core';
+import { chromium } from 'playwright-core';
+import { afterAll, afterEach, expect } from 'vitest';
+import { findChromium } from '../../../test/support/programs.ts';
+
+export const executablePath = findChromium();
+/** Only there to catch a hang. */
+export const PATIENCE = { timeout: 60_000 };
+
+let browser;
+const problems = [];
+
+afterEach(async () => {
+  await Promise.all((browser?.contexts() ?? []).map((context) => context.close()));
+  expect(problems.splice(0)).toEqual([]);
+});
+afterAll(() => browser?.close());
+
+/** Waits until nothing on the page is loading. */
+export async function settled(page) {
+  await page.waitForFunction(() => document.querySelector('main > *') && !document.querySelector('[aria-busy=true]'));
+}
+
+/** A page in a browser of its own. The test fails on a script's error, and on a request for anything but the service. */
+export async function openPage(service, path = '/', options = {}) {
+  browser ??= await chromium.launch({ executablePath });
+  const context = await browser.newContext({
+    baseURL: service.url,
+    viewport: { width: 1360, height: 900 },
+    ...options,
+  });
+  context.setDefaultTimeout(PATIENCE.timeout);
+  const page = await context.newPage();
+  page.on('request', (request) => request.url().startsWith(`${service.url}/`) || problems.push(request.url()));
+  page.on('pageerror', (error) => problems.push(error.message));
+  page.on('console', (message) => {
+    // The browser also logs each answer that refuses something, which some tests ask for.
+    if (message.type() === 'error' && !message.text().startsWith('Failed to load resource'))
+      problems.push(message.text());
+  });
+  await visit(page, path);
+  return page;
+}
+
+export async function visit(page, path) {
+  await page.goto(path);
+  await settled(page);
+}
+
+export async function expectText(locator, expected) {
+  const text = async () => (await locator.allInnerTexts()).map((one) => one.replace(/\s+/g, ' ').trim());
+  await expect.poll(text, PATIENCE).toEqual([expected].flat());
+}
+
+export function rowsOf(page, table) {
+  return page.getByRole('table', { name: table, exact: true }).locator('tbody tr');
+}
+
+export async function accessibilityFindings(page) {
+  await page.evaluate(axe.source);
+  const { violations } = await page.evaluate(() => globalThis.axe.run({ resultTypes: ['violations'] }));
+  return violations.map(({ id, nodes }) => `${page.url()}: ${id} at ${nodes[0].target}: ${nodes[0].failureSummary}`);
+}

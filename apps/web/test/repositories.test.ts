@@ -1,0 +1,112 @@
+import { describe, expect, test } from 'vitest';
+import { TestRepository } from '../../../test/support/repository.ts';
+import { startService } from '../../../test/support/service.ts';
+import { open, source } from '../../api/test/sample-tree.ts';
+import { accessibilityFindings, executablePath, expectText, openPage, rowsOf } from './browser.ts';
+
+const TOKEN = 'a-token-for-the-browser-test';
+const button = (within, name) => within.getByRole('button', { name });
+const alertOf = (page) => page.locator('.notice[role=alert]');
+
+function smallRepository() {
+  const repository = new TestRepository();
+  repository.commit('Start', { 'ring.c': source('ring', open('rx'), 'old_copy(r->name);') });
+  return repository;
+}
+
+describe.skipIf(!executablePath)('managing repositories', () => {
+  test('add, schedule, configure, scan, fail and remove', async () => {
+    const service = await startService();
+    const repository = smallRepository();
+    const page = await openPage(service);
+    const toPage = (name) => page.getByRole('navigation').getByRole('link', { name }).click();
+
+    await page.getByLabel('URL or path').fill(`${repository.path}/missing`);
+    await button(page, 'Add and scan').click();
+    await expectText(alertOf(page), expect.stringContaining(`${repository.path}/missing`));
+    expect(await accessibilityFindings(page)).toEqual([]);
+    await page.getByLabel('URL or path').fill(repository.path);
+    await button(page, 'Add and scan').click();
+    await expectText(page.locator('.headline > div'), ['Progress 0.0%', 'Open 1', 'Converted 0']);
+
+    await toPage('Repositories');
+    await button(page, 'Edit').click();
+    await page.getByLabel('Schedule').fill('30 3 29 2 *');
+    await page.getByLabel('Time zone').fill('Asia/Tokyo');
+    await page.getByLabel('Configuration').fill('\n\ncleanup: {}');
+    await button(page, 'Save').click();
+    await expectText(alertOf(page), expect.stringMatching(/\b3\b.*cleanups/));
+    await page
+      .getByLabel('Configuration')
+      .fill('cleanups:\n  copy: { title: Copies, from: [old_copy], to: [new_copy] }');
+    await button(page, 'Save').click();
+    await expectText(
+      page.locator('.people > div').last(),
+      expect.stringMatching(/^Next run \d{4}-02-29 03:30 \(Asia\/Tokyo\)$/),
+    );
+
+    repository.commit('Convert', { 'ring.c': source('ring', open('rx'), 'new_copy(r->name);') });
+    await button(page, 'Scan now').click();
+    await expectText(rowsOf(page, 'Runs').first(), expect.stringContaining('done Asked for'));
+    await toPage('Overview');
+    await expectText(
+      rowsOf(page, 'Cleanups').filter({ hasText: 'Copies' }),
+      expect.stringContaining('100% 0 1 0 0 −1'),
+    );
+
+    repository.git('update-ref', '-d', 'HEAD');
+    await toPage('Repositories');
+    await button(page, 'Scan now').click();
+    await expectText(rowsOf(page, 'Runs').first(), expect.stringContaining('failed'));
+    await toPage('Overview');
+    await expectText(alertOf(page), expect.stringMatching(/^The last scan failed\. .* still shown\.$/));
+    await expectText(page.locator('.headline > div').first(), 'Progress 50.0%');
+
+    await toPage('Repositories');
+    await button(page, 'Remove').click();
+    await page.keyboard.press('Escape');
+    await expectText(page.locator(':focus'), 'Remove…');
+    expect(await service.get('/api/repositories')).toHaveLength(1);
+    await button(page, 'Remove').click();
+    await button(page.getByRole('dialog'), 'Remove').click();
+    await page.getByText('Nothing is tracked yet').waitFor();
+  });
+
+  test('a running scan shows its progress and time left, and can be cancelled', async () => {
+    const service = await startService();
+    const repository = await service.add(smallRepository().path);
+    const page = await openPage(service, '/repositories/');
+    // A scan of so little code is over before a page could show it.
+    const run = { ...repository.run, status: 'running', phase: 'history', done: 1200, total: 4800, secondsLeft: 300 };
+    await page.route('**/api/repositories', (route) =>
+      route.fulfill({ json: [{ ...repository, status: 'scanning', run }] }),
+    );
+    await page.reload();
+    await expectText(page.locator('.notice'), 'Reading the history 1,200 of 4,800 commits, about 5 min left');
+    const [request] = await Promise.all([page.waitForRequest('**/cancel'), button(page, 'Cancel the scan').click()]);
+    expect([request.method(), request.url()]).toEqual([
+      'POST',
+      `${service.url}/api/repositories/${repository.id}/cancel`,
+    ]);
+  });
+
+  test.each(['public', 'private'])('with a token and %s reading, changes wait for a sign-in', async (read) => {
+    const service = await startService({ env: { TREEWIDE_TOKEN: TOKEN, TREEWIDE_READ: read } });
+    await service.add(smallRepository().path);
+    const page = await openPage(service, '/sites/');
+    expect(await rowsOf(page, 'Sites').count()).toBe(read === 'public' ? 1 : 0);
+    expect(await button(page, 'Triage all').count()).toBe(0);
+
+    if (read === 'public') await button(page, 'Sign in').click();
+    await page.getByLabel('Token').fill('wrong');
+    await page.keyboard.press('Enter');
+    await expectText(alertOf(page), expect.stringContaining('token'));
+    await page.getByLabel('Token').fill(TOKEN);
+    await page.keyboard.press('Enter');
+    await button(page, 'Triage all').waitFor();
+
+    await button(page, 'Sign out').click();
+    await button(page, 'Sign in').waitFor();
+    expect(await button(page, 'Triage all').count()).toBe(0);
+  });
+});
