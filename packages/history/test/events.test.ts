@@ -65,6 +65,16 @@ describe('is no event, and keeps the story', () => {
     expect(storiesIn(second)).toEqual(storiesIn(first));
   });
 
+  test('a word replaced throughout', async () => {
+    const entry = product('old_peer_entry').replace('slot', 'old_peer_entry');
+    const before = grow
+      .replace('grow', 'old_peer_add')
+      .replace(product('r->slots'), `${entry}\n\tlist_add_tail(&old_peer_entry->node, &r->peers);`);
+    const { first, second, events } = await change(before, before.replaceAll('old_', 'mesh_'));
+    expect(events).toEqual([]);
+    expect(storiesIn(second)).toEqual(storiesIn(first));
+  });
+
   test('a renamed struct', async () => {
     const header = 'struct old {\n\tint kind;\n\tu8 data[0];\n};\n';
     const { first, second, events } = await change(header, header.replace('old', 'new_one'));

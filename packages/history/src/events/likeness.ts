@@ -7,6 +7,8 @@ type Features = Set<string>;
 const NEIGHBOUR_LINES = 4;
 const MAX_BODY_LINES = 150;
 const MAX_LINE_LENGTH = 400;
+/** A function with fewer pairs of words than this resembles too many others. */
+export const TELLING_SIZE = 12;
 
 function shared(one: Features, other: Features): number {
   if (one.size > other.size) return shared(other, one);
@@ -31,6 +33,14 @@ function wordsIn(text: string): string[] {
   return text.slice(0, MAX_LINE_LENGTH).match(/\w+/g) ?? [];
 }
 
+function partsOf(words: string[]): string[] {
+  return words.flatMap((word) => word.split('_'));
+}
+
+function adjacentPairs(lines: string[][]): Features {
+  return new Set(lines.flatMap((words) => words.map((word, index) => `${words[index - 1] ?? ''} ${word}`)));
+}
+
 /** Words that a conversion adds or drops, and so say nothing about which site it is. */
 const SCAFFOLDING =
   /^(_*GFP_\w+|sizeof|typeof|struct|return|\w*_FLEX_ARRAY|__counted_by\w*|(array3?|struct)_size\w*|[01])$/;
@@ -41,7 +51,7 @@ export class Likeness {
 
   constructor(private readonly analyses: Analyses) {}
 
-  /** Reads the files of these sites. Every measure but `operands` needs that. */
+  /** Reads the files of these sites. Every measure that looks beyond the snippets needs that. */
   async load(entries: Entry[]): Promise<void> {
     const versions = [...new Set(entries.map(({ version }) => version))].filter((version) => !this.#lines.has(version));
     const texts = await Promise.all(versions.map((version) => this.analyses.text(version)));
@@ -71,6 +81,17 @@ export class Likeness {
     const [one, other] = [this.#body(before), this.#body(after)];
     const size = Math.min(one.size, other.size);
     return { alike: dice(one, other), contained: size === 0 ? 1 : shared(one, other) / size, size };
+  }
+
+  /** The sites' own code, going by the parts of its names: `rx_queue_entry` is mostly `tx_queue_entry`. */
+  snippetParts(before: Entry, after: Entry): number {
+    return dice(this.#snippetParts(before), this.#snippetParts(after));
+  }
+
+  /** The enclosing functions or structs in the same way. Small ones resemble too many others, and score nothing. */
+  bodyParts(before: Entry, after: Entry): number {
+    const [one, other] = [this.#bodyParts(before), this.#bodyParts(after)];
+    return Math.min(one.size, other.size) < 2 * TELLING_SIZE ? 0 : dice(one, other);
   }
 
   /** Whether the two lie in one file, or in a deleted and an added file that share half their lines. */
@@ -103,15 +124,17 @@ export class Likeness {
     });
   });
 
-  /** Pairs of adjacent words, without the scope's own name. */
-  readonly #body = memo((entry: Entry): Features => {
-    const pairs: Features = new Set();
-    for (const line of [...this.#linesFrom(entry, -1, MAX_BODY_LINES), ...this.#linesFrom(entry, 1, MAX_BODY_LINES)]) {
-      const words = line.filter((word) => word !== entry.site.scope);
-      words.forEach((word, index) => pairs.add(`${words[index - 1] ?? ''} ${word}`));
-    }
-    return pairs;
-  });
+  readonly #body = memo((entry: Entry): Features => adjacentPairs(this.#bodyLines(entry)));
+
+  readonly #bodyParts = memo((entry: Entry): Features => adjacentPairs(this.#bodyLines(entry).map(partsOf)));
+
+  readonly #snippetParts = memo(({ site }: Entry): Features => new Set(partsOf(wordsIn(site.snippet))));
+
+  /** The words of a site's function or struct, without that one's own name. */
+  #bodyLines(entry: Entry): string[][] {
+    const lines = [...this.#linesFrom(entry, -1, MAX_BODY_LINES), ...this.#linesFrom(entry, 1, MAX_BODY_LINES)];
+    return lines.map((words) => words.filter((word) => word !== entry.site.scope));
+  }
 
   /** The words of the lines above or below a site, up to the edge of its function or struct. */
   #linesFrom({ site, version }: Entry, direction: 1 | -1, limit: number): string[][] {

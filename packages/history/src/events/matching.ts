@@ -3,7 +3,7 @@
 import { basename } from 'node:path/posix';
 import type { Change } from '@treewide/git';
 import type { Analyses, Watch } from '../analyses.ts';
-import { Likeness } from './likeness.ts';
+import { Likeness, TELLING_SIZE } from './likeness.ts';
 import { readVersions, type ChangedFile, type Entry } from './versions.ts';
 
 /** Changed files with their sites matched. */
@@ -32,8 +32,6 @@ interface Pass {
 
 /** Beyond this many possible pairs, a group is cut up by its code, which keeps the time linear. */
 const MAX_PAIRS = 40_000;
-/** A function with fewer pairs of words than this resembles too many others. */
-const TELLING_SIZE = 12;
 
 const sameCode = (before: Entry, after: Entry): boolean => before.site.snippet === after.site.snippet;
 const isSingle = ({ before, after }: Group): boolean => before.length === 1 && after.length === 1;
@@ -76,6 +74,14 @@ const underAnotherName: Pass = {
   key: ({ site }) => `${site.cleanup}\0${site.scope}`,
   possible: (before, after, likeness) => likeness.operands(before, after) >= 0.6,
   accepts: (before, after, likeness) => likeness.sameFile(before, after) && likeness.neighbours(before, after) >= 0.6,
+};
+
+/** A word replaced throughout a file: in the function's name, the variable's and the type's at once. */
+const underAllNewNames: Pass = {
+  key: ({ site }) => `${site.path}\0${site.cleanup}\0${site.state}\0${site.name}`,
+  possible: (before, after, likeness) =>
+    before.site.scope !== after.site.scope && likeness.snippetParts(before, after) >= 0.75,
+  accepts: (before, after, likeness) => likeness.bodyParts(before, after) >= 0.7,
 };
 
 function groupsOf({ before, after }: Group, key: Pass['key']): Group[] {
@@ -144,7 +150,7 @@ export async function compare(analyses: Analyses, changes: Change[], watch?: Wat
   const earlier = new Map<Entry, Entry>();
   let gone = files.flatMap(({ before }) => before?.entries ?? []);
   let added = files.flatMap(({ after }) => after?.entries ?? []);
-  for (const pass of [inPlace, inAnotherFile, inAnotherScope, underAnotherName]) {
+  for (const pass of [inPlace, inAnotherFile, inAnotherScope, underAnotherName, underAllNewNames]) {
     if (gone.length === 0 || added.length === 0) break;
     for (const group of groupsOf({ before: gone, after: added }, pass.key)) {
       const pairs = pass.isPlain?.(group)
