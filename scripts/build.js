@@ -1,5 +1,5 @@
 import { buildDashboard, buildPrograms, install } from './steps.js';
 
-await install();
+install();
 await buildPrograms();
 if (!process.argv.includes('--no-dashboard')) await buildDashboard();

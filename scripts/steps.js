@@ -41,17 +41,32 @@ async function whenStale({ title, stamp, inputs }, work) {
  * @param {string[]} args
  */
 function run(program, args) {
-  const env = { ...process.env, NEXT_TELEMETRY_DISABLED: '1' };
+  const env = { ...process.env, NEXT_TELEMETRY_DISABLED: '1', TREEWIDE_SETTING_UP: '1' };
   const { status, error } = spawnSync(program, args, { cwd: root, env, stdio: ['ignore', 2, 2] });
   if (status === 0) return;
   console.error(`treewide: "${program} ${args.join(' ')}" failed; ${error?.message ?? 'its output is above'}.`);
   process.exit(2);
 }
 
-export async function install() {
-  await whenStale({ title: 'Installing', stamp: 'node_modules/.installed', inputs: ['package-lock.json'] }, () =>
-    run('npm', ['ci', '--include=dev', '--loglevel=error']),
+/**
+ * @param {string} file
+ * @returns {Record<string, { version?: string, optional?: boolean }>}
+ */
+function packagesIn(file) {
+  return existsSync(join(root, file)) ? JSON.parse(readFileSync(join(root, file), 'utf8')).packages : {};
+}
+
+/** Compares the lock file with npm's record of what it installed, so that anyone's `npm install` counts. */
+export function install() {
+  const installed = packagesIn('node_modules/.package-lock.json');
+  const isCurrent = Object.entries(packagesIn('package-lock.json')).every(
+    ([path, { version, optional }]) =>
+      path === '' || (path in installed ? installed[path]?.version === version : optional),
   );
+  if (isCurrent) return;
+  console.error('Installing…');
+  // An outer `npm pack --dry-run` or `npm install --global` hands its flags down.
+  run('npm', ['ci', '--include=dev', '--loglevel=error', '--no-global', '--no-dry-run']);
 }
 
 export async function buildPrograms() {
@@ -87,7 +102,7 @@ export async function buildDashboard() {
 }
 
 export async function setUp() {
-  await install();
+  install();
   await buildPrograms();
   await buildDashboard();
 }

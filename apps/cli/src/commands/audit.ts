@@ -2,6 +2,7 @@ import { CHECKS, type Review } from '@treewide/audit';
 import { TreewideError } from '@treewide/core';
 import { auditCommit, auditDisk, type AuditReport, type Rules } from '@treewide/history';
 import { HAZARD_COLUMNS } from '@treewide/reports/columns';
+import { hazardRow } from '@treewide/reports/rows';
 import { hazardsAsSarif } from '@treewide/reports/sarif';
 import { PlaceFilter, requireKnown, type PlaceFlags } from '../filters.ts';
 import { withInput, type Input, type InputFlags } from '../input.ts';
@@ -79,11 +80,7 @@ export async function audit(source: string, flags: AuditFlags): Promise<void> {
   } else if (flags.format === 'sarif') {
     await printJson(hazardsAsSarif(hazards, checks, coverage));
   } else if (flags.format === 'csv') {
-    const rows = hazards.map((hazard) => ({
-      ...hazard,
-      related: hazard.related.map(({ path, line }) => `${path}:${line}`).join('; '),
-    }));
-    await printRows(flags, 'hazards', HAZARD_COLUMNS, rows);
+    await printRows(flags, 'hazards', HAZARD_COLUMNS, hazards.map(hazardRow));
   } else {
     await print(
       hazards.flatMap((hazard) => [

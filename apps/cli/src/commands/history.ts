@@ -1,5 +1,6 @@
 import { notStarted, readMainline, walkHistory, type MainlineCommit, type SiteEvent } from '@treewide/history';
 import { EVENT_COLUMNS, PROGRESS_COLUMNS, USAGE_COLUMNS } from '@treewide/reports/columns';
+import { eventRow } from '@treewide/reports/rows';
 import type { FilterFlags, GroupFlags } from '../filters.ts';
 import { withInput, type InputFlags } from '../input.ts';
 import { print, printJson, printRows, warnOfUnread, type OutputFlags } from '../output/print.ts';
@@ -48,14 +49,7 @@ function printEvents(events: SiteEvent[], flags: HistoryFlags): Promise<void> {
     ]);
     return print(tableLines(['commit', 'kind', 'cleanup', 'place', 'origin'], rows));
   }
-  const rows = events.map(({ origin, ...event }) => ({
-    ...event,
-    'origin.commit': origin.commit,
-    'origin.author': origin.author,
-    'origin.date': origin.date,
-    'origin.subject': origin.subject,
-  }));
-  return printRows(flags, 'events', EVENT_COLUMNS, rows);
+  return printRows(flags, 'events', EVENT_COLUMNS, events.map(eventRow));
 }
 
 function printUsage(commits: MainlineCommit[], flags: HistoryFlags): Promise<void> {

@@ -19,8 +19,8 @@ import { siteMessage, sitesAsSarif } from '@treewide/reports/sarif';
 import { PlaceFilter, chosenCleanups, grouping, siteFilter, type FilterFlags, type GroupFlags } from '../filters.ts';
 import { withInput, type Input, type InputFlags } from '../input.ts';
 import { placeLine, print, printJson, printRows, warnOfUnread, type OutputFlags } from '../output/print.ts';
-import { counted, percentage } from '../output/text.ts';
-import { totalsTable } from '../output/totals.ts';
+import { counted } from '../output/text.ts';
+import { percentage, totalsTable } from '../output/totals.ts';
 
 export interface ScanFlags extends InputFlags, FilterFlags, GroupFlags, OutputFlags {
   report?: 'sites' | 'totals' | 'subsystems' | 'usage';

@@ -9,11 +9,6 @@ export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** Rounded down, so that 100% means that nothing is left. */
-export function percentage({ open, converted }: { open: number; converted: number }): string {
-  return open + converted === 0 ? '-' : `${(Math.floor((1000 * converted) / (open + converted)) / 10).toFixed(1)}%`;
-}
-
 /** Aligned columns, with numbers to the right. */
 export function* tableLines(header: readonly string[], rows: Cell[][]): Generator<string> {
   const isNumeric = header.map((_, index) => rows.every((row) => /^([\d.]+%?|-)$/.test(String(row[index]))));

@@ -1,5 +1,11 @@
-import { notStarted, type Rules, type Totals } from '@treewide/history';
-import { percentage, tableLines } from './text.ts';
+import { notStarted, progressOf, type Counts, type Rules, type Totals } from '@treewide/history';
+import { percent } from '@treewide/reports/percent';
+import { tableLines } from './text.ts';
+
+export function percentage(counts: Counts): string {
+  const progress = progressOf(counts);
+  return progress === null ? '-' : percent(progress);
+}
 
 /**
  * Progress per cleanup.
