@@ -1,0 +1,189 @@
+// Runs Treewide and its peers in turn on one repository, and prints medians, ratios and peak memory.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { root, setUp } from '../scripts/steps.js';
+import { measure, median } from './measure.js';
+import { addMerges, allocatingFiles, borrow, edited, git } from './repositories.js';
+import { Service, TREEWIDE } from './service.js';
+
+const HELP = `Usage: npm run bench -- REPO [--rev R] [--runs N] [--only A,B] [--generate N] [--api]
+
+  --rev R       the revision to read (default: HEAD)
+  --runs N      how often to run each (default: 3)
+  --only A,B    some of: floor, scan, ast-grep, coccinelle, history, audit, check, service
+  --generate N  in place of REPO's history, N generated merges on top of R
+  --api         also time the dashboard's API calls on the stored history
+
+ast-grep and spatch are taken from the PATH, and left out if they are not there. REPO is never written to.`;
+const COCCINELLE_SCRIPT = 'scripts/coccinelle/misc/flexible_array.cocci';
+
+/** What each row's time is divided by. */
+const BASES = {
+  scan: 'floor',
+  'ast-grep': 'scan',
+  coccinelle: 'scan',
+  history: 'scan',
+  audit: 'scan',
+  'service: tip shown': 'scan',
+  'service: history stored': 'history',
+  'service: hazards stored': 'history',
+  'service: rescan with hazards': 'scan',
+};
+
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    rev: { type: 'string', default: 'HEAD' },
+    runs: { type: 'string', default: '3' },
+    only: { type: 'string' },
+    generate: { type: 'string' },
+    api: { type: 'boolean' },
+    help: { type: 'boolean' },
+  },
+});
+const source = resolve(process.env.INIT_CWD ?? '.', positionals[0] ?? '');
+if (flags.help || positionals.length !== 1 || !existsSync(source) || !(Number(flags.runs) > 0)) {
+  console.error(HELP);
+  process.exit(flags.help ? 0 : 2);
+}
+
+/** @type {Map<string, import('./measure.js').Sample[]>} */
+const samples = new Map();
+
+/**
+ * @param {string} name
+ * @param {import('./measure.js').Sample} sample
+ */
+function record(name, sample) {
+  samples.set(name, [...(samples.get(name) ?? []), sample]);
+  console.error(`${name}: ${sample.seconds.toFixed(2)} s`);
+}
+
+/**
+ * @param {string} name
+ * @param {string} [program]
+ * @returns {boolean}
+ */
+function isWanted(name, program) {
+  if (flags.only && !flags.only.split(',').includes(name)) return false;
+  if (!program || spawnSync(program, ['--version']).status === 0) return true;
+  console.error(`${name} is left out: ${program} is not on the PATH.`);
+  return false;
+}
+
+/**
+ * @param {string} scratch
+ * @param {string} repository
+ * @param {string | undefined} since
+ * @param {string[]} paths
+ * @param {boolean} isLastRun
+ */
+async function measureService(scratch, repository, since, paths, isLastRun) {
+  const clone = borrow(repository, 'HEAD', join(scratch, 'tracked.git'));
+  const service = await Service.start(join(scratch, 'data'));
+  try {
+    const { tip, ready, audited, megabytes } = await service.scan('', { url: clone, since });
+    record('service: tip shown', { seconds: tip });
+    record('service: history stored', { seconds: ready });
+    record('service: hazards stored', { seconds: audited, megabytes });
+    await addMerges(clone, paths, 1);
+    record('service: rescan with hazards', { seconds: (await service.scan('/1/scan')).audited });
+    if (isLastRun) console.log(`The database holds ${service.databaseMegabytes()} MB.`);
+    if (isLastRun && flags.api)
+      spawnSync(process.execPath, [join(root, 'bench/api.js'), service.address], { stdio: 'inherit' });
+  } finally {
+    await service.stop();
+    for (const folder of [clone, service.data]) rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** @param {string} scratch */
+async function measureAll(scratch) {
+  const repository = borrow(source, flags.rev, join(scratch, 'repository.git'));
+  const paths = allocatingFiles(repository);
+  const since = flags.generate ? git(repository, 'rev-parse', 'HEAD').trim() : undefined;
+  if (flags.generate) await addMerges(repository, paths, Number(flags.generate));
+  const tree = join(scratch, 'tree');
+  const json = ['--format', 'json'];
+  /** @type {[name: string, folder: string, command: string[], peer?: string][]} */
+  const all = [
+    [
+      'floor',
+      repository,
+      ['git', 'grep', '--threads', '2', '-c', '-E', 'k[mzc]alloc|\\[[01]\\];', 'HEAD', '--', '*.c', '*.h'],
+    ],
+    ['scan', repository, [...TREEWIDE, 'scan', '.', '--rev', 'HEAD', ...json]],
+    [
+      'ast-grep',
+      tree,
+      ['ast-grep', 'scan', '--rule', join(root, 'bench/ast-grep.yml'), '--json=stream', '.'],
+      'ast-grep',
+    ],
+    [
+      'coccinelle',
+      tree,
+      [
+        'spatch',
+        '--very-quiet',
+        '-D',
+        'report',
+        '--no-includes',
+        '--include-headers',
+        '--jobs',
+        '2',
+        '--cocci-file',
+        COCCINELLE_SCRIPT,
+        '--dir',
+        'fs',
+      ],
+      'spatch',
+    ],
+    ['history', repository, [...TREEWIDE, 'history', '.', ...(since ? ['--since', since] : []), ...json]],
+    ['audit', repository, [...TREEWIDE, 'audit', '.', '--rev', 'HEAD', ...json]],
+    ['check', tree, [...TREEWIDE, 'check']],
+  ];
+  const works = all.filter(([name, , , peer]) => isWanted(name, peer));
+  if (works.some(([, folder]) => folder === tree)) {
+    git('.', 'clone', '--quiet', '--shared', repository, tree);
+    const file = join(tree, paths[0] ?? 'new.c');
+    writeFileSync(file, edited(existsSync(file) ? readFileSync(file, 'utf8') : '', 0));
+    git(tree, 'status', '--short');
+  }
+  for (let run = Number(flags.runs); run > 0; run--) {
+    for (const [name, folder, command] of works) {
+      if (name !== 'coccinelle' || existsSync(join(tree, COCCINELLE_SCRIPT)))
+        record(name, await measure(command, folder));
+    }
+    if (isWanted('service')) await measureService(scratch, repository, since, paths, run === 1);
+  }
+}
+
+function printTable() {
+  const timesOf = (/** @type {string} */ name) => (samples.get(name) ?? []).map(({ seconds }) => seconds);
+  console.log(`\n${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}, median of ${flags.runs}\n`);
+  console.log('| Work | Seconds | Range | Ratio | Peak MB |\n| --- | --- | --- | --- | --- |');
+  for (const [name, own] of samples) {
+    const times = timesOf(name);
+    const base = Object.entries(BASES).find(([row]) => row === name)?.[1] ?? '';
+    const ratio = samples.has(base) ? `${(median(times) / median(timesOf(base))).toFixed(2)} × ${base}` : '';
+    const range = `${Math.min(...times).toFixed(1)} to ${Math.max(...times).toFixed(1)}`;
+    const peak = Math.round(Math.max(...own.map(({ megabytes = 0 }) => megabytes))) || '';
+    console.log(
+      `| ${name === 'coccinelle' ? 'coccinelle, fs/ alone' : name} | ${median(times).toFixed(2)} | ${range} | ${ratio} | ${peak} |`,
+    );
+  }
+}
+
+await setUp();
+const scratch = mkdtempSync(join(tmpdir(), 'treewide-bench-'));
+// Under root, PostgreSQL runs as another user, who must reach its data folder.
+chmodSync(scratch, 0o755);
+try {
+  await measureAll(scratch);
+  printTable();
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}
