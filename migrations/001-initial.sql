@@ -95,6 +95,8 @@ create table histories (
   rules_key text not null,
   analysis_key text not null default '',
   ownership_key text not null,
+  -- The blob id of the .mailmap that names its authors.
+  mailmap text not null default '',
   -- The version of Treewide that last scanned it.
   program text not null default '',
   -- CleanupInfo[]

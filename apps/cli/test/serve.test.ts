@@ -5,7 +5,6 @@ import {
   existsSync,
   mkdirSync,
   readFileSync,
-  readdirSync,
   realpathSync,
   rmSync,
   statSync,
@@ -139,7 +138,11 @@ describe('the embedded PostgreSQL', () => {
     await service.printed(/The scan is done/);
     expect(await service.stop()).toBe(0);
     const data = join(home, process.platform === 'darwin' ? 'Library/Application Support' : '.local/share', 'treewide');
-    expect(readdirSync(data)).toContain('postgres');
+    // Root may take a backup, and must leave the files to their owner.
+    const backup = new TreewideProcess(['backup', '--data', data]);
+    expect(await backup.exited).toBe(0);
+    expect(JSON.parse(backup.stdout).repositories).toHaveLength(1);
+    expect(statSync(join(data, 'postgres')).uid).toBe(statSync(home).uid);
   });
 
   test('starts after an interrupted set-up', async () => {

@@ -1,9 +1,10 @@
-import { walkHistory, type Analyses, type Step, type Watch } from '@treewide/history';
-import { countCommits, type Queries } from '@treewide/store';
+import { walkHistory, type Step, type Watch } from '@treewide/history';
+import { countCommits } from '@treewide/store';
 import * as store from '@treewide/store/write/index';
 import type { RunContext } from './context.ts';
 import { checkSpace } from './disk.ts';
 import { PROGRAM } from './program.ts';
+import { mailmapAt, reviseStored, type Target } from './revise.ts';
 
 /** A batch ends at either limit: large enough for COPY to pay, small enough for level memory and little lost work. */
 const BATCH_ROWS = 20_000;
@@ -11,14 +12,10 @@ const BATCH_MS = 2000;
 /** Fewer rows don't change a query's plan. */
 const ROWS_WORTH_STATISTICS = 10_000;
 
-export interface Extension {
-  history: store.StoredHistory;
-  analyses: Analyses;
-  mainline: { commits: string[]; start: store.StoredHistory['start'] };
-  /** The last position that the history shares with the mainline. */
-  fork: number;
+export interface Extension extends Target {
+  start: store.StoredHistory['start'];
   onFiles?: Watch['onFiles'];
-  onStep(step: Step): void;
+  onStep?(step: Step): void;
 }
 
 /**
@@ -27,39 +24,25 @@ export interface Extension {
  */
 export async function extendHistory(run: RunContext, extension: Extension): Promise<void> {
   const { sql, claim, settings, signal } = run;
-  const { history, analyses, mainline, fork, onFiles, onStep } = extension;
-  const { commits, start } = mainline;
+  const { history, analyses, commits, start, fork, onFiles, onStep } = extension;
   const { rules } = analyses;
-  const tags = await analyses.repository.tags();
-  const stored = fork < 0 ? null : await store.readCheckpoint(sql, history.id, fork);
+  const [mailmap, stored] = await Promise.all([
+    mailmapAt(analyses.repository, commits.at(-1)!),
+    fork < 0 ? null : store.readCheckpoint(sql, history.id, fork),
+  ]);
   const counts = stored?.counts ?? { files: 0, candidates: 0 };
   let isFirst = true;
   let rowsSinceStatistics = 0;
 
-  async function reviseStoredPart(sql: Queries): Promise<boolean> {
-    const isCutBack = fork < history.tipPosition;
-    if (isCutBack) {
-      if (history.shown) await store.rememberStories(sql, claim.repository.id);
-      await store.rollBack(sql, history.id, fork);
-    }
-    if (history.ownershipKey !== rules.ownershipKey) await store.regroup(sql, history.id, rules.ownership);
-    const tagged = new Map<number, string[]>();
-    commits.slice(0, fork + 1).forEach((commit, position) => {
-      const names = tags.get(commit);
-      if (names) tagged.set(position, names);
-    });
-    return (await store.syncTags(sql, history.id, tagged)) || isCutBack;
-  }
-
   async function write(batch: store.Batch, isLast: boolean): Promise<void> {
     await checkSpace(settings.data);
     await claim.write(async (sql) => {
-      const isRevised = isFirst && (await reviseStoredPart(sql));
+      const isRevised = isFirst && (await reviseStored(sql, claim.repository.id, extension, mailmap));
       const added = batch.commits.length;
       if (added > 0) await store.appendBatch(sql, batch, rules.ownership);
       const complete = isLast && start !== 'tip';
       const rowsChanged = isRevised || added > 0;
-      await store.stampHistory(sql, history.id, { start, complete, rules, program: PROGRAM, rowsChanged });
+      await store.stampHistory(sql, history.id, { start, complete, rules, mailmap, program: PROGRAM, rowsChanged });
       if (history.shown && (isRevised || isLast)) await store.repointStories(sql, claim.repository.id);
       if (start !== 'tip') await countCommits(sql, claim.runId, added);
     });
@@ -78,7 +61,7 @@ export async function extendHistory(run: RunContext, extension: Extension): Prom
   try {
     for await (const step of walkHistory({ analyses, commits, checkpoint: stored?.checkpoint, signal, onFiles })) {
       batch.add(step);
-      onStep(step);
+      onStep?.(step);
       const isFull = batch.rows >= BATCH_ROWS || Date.now() - batchStarted >= BATCH_MS;
       if (!isFull || step.position === commits.length - 1) continue;
       // One batch is written while the next is read. Its failure is thrown when that one is full.

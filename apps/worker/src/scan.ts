@@ -22,10 +22,10 @@ async function showTip(run: RunContext, analyses: Analyses, tip: string): Promis
   await extendHistory(run, {
     history,
     analyses,
-    mainline: { commits: [tip], start: 'tip' },
+    commits: [tip],
+    start: 'tip',
     fork: -1,
     onFiles: (done, total) => progress('tip', done, total),
-    onStep: () => undefined,
   });
   await claim.write((sql) => store.showHistory(sql, claim.repository.id, history.id));
   run.log.info('The results for the tip are in.');
@@ -78,7 +78,7 @@ export async function scan(run: RunContext, repository: Repository): Promise<Sca
   await extendHistory(run, {
     history,
     analyses,
-    mainline,
+    ...mainline,
     fork,
     onStep(step) {
       excerpts.note(step);

@@ -110,6 +110,15 @@ test('new ownership regroups all history without a rebuild', async () => {
   ]).toEqual([{ name: 'RINGS', maintainers: ['Author <author@example.org>'] }]);
 });
 
+test('a new .mailmap renames the authors of old events', async () => {
+  const repository = renamedRing();
+  const { id } = await service.add(repository.path);
+  repository.commit('Map an address', { '.mailmap': 'Mapped <mapped@example.org> <author@example.org>\n' });
+  expect((await service.rescan(id)).run.commits).toBe(1);
+  expect((await storedResults(sql, id)).events[0].origin.author).toBe('Mapped <mapped@example.org>');
+  await expectFresh(id, repository);
+});
+
 test("each tip's audit is stored", async () => {
   const repository = new TestRepository();
   repository.commit('Add a packet', {

@@ -25,5 +25,7 @@ export async function withLifetime(work: (lifetime: Lifetime) => Promise<void>):
       await Promise.race([Promise.resolve().then(stop), timeout]).catch(() => undefined);
       patience.abort();
     }
+    // What such a part left open must not keep a process that was told to stop.
+    void stopped.then(() => setTimeout(() => process.exit(), PATIENCE_MS).unref());
   }
 }

@@ -76,7 +76,8 @@ export function embeddedClient(data) {
 
 /** PostgreSQL as an operator would run it: over TCP, with a password, for a user who is no superuser. */
 export async function startPostgres() {
-  const [data, port, account] = [scratchFolder(), await freePort(), serverAccount()];
+  const [data, port] = [scratchFolder(), await freePort()];
+  const account = serverAccount(data);
   const programs = await preparePrograms(data, account);
   stops.push(() => removeProgramCopy(data));
   await new Cluster(data).create(programs);

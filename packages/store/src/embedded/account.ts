@@ -1,4 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
+import { statSync } from 'node:fs';
 
 /** Who a PostgreSQL program runs as. It is empty for the current user. */
 export interface Account {
@@ -9,9 +10,11 @@ export interface Account {
 /** In a range that neither Debian nor systemd hands out, so no other program can read the database's files. */
 const UNNAMED_ID = 65530;
 
-/** PostgreSQL refuses to run as root. */
-export function serverAccount(): Account {
-  return process.getuid?.() === 0 ? { uid: UNNAMED_ID, gid: UNNAMED_ID } : {};
+/** PostgreSQL refuses to run as root. In another user's data folder, as for a backup, its files must stay that user's. */
+export function serverAccount(data: string): Account {
+  if (process.getuid?.() !== 0) return {};
+  const { uid, gid } = statSync(data);
+  return uid === 0 ? { uid: UNNAMED_ID, gid: UNNAMED_ID } : { uid, gid };
 }
 
 /** Unlike the server, `initdb` needs a user with a name. */

@@ -41,7 +41,7 @@ export class Cluster {
   private readonly folder: string;
   private readonly log: string;
 
-  constructor(data: string) {
+  constructor(private readonly data: string) {
     this.folder = join(data, 'postgres');
     this.log = join(data, 'postgres.log');
   }
@@ -73,7 +73,7 @@ export class Cluster {
   async start(programs: string): Promise<ChildProcess> {
     this.checkVersion();
     await this.stopLeftover();
-    const account = serverAccount();
+    const account = serverAccount(this.data);
     if (statSync(this.folder).uid !== (account.uid ?? process.getuid?.())) giveTo(account, this.folder);
     await chmod(this.folder, 0o700);
     const name = nameFor(account, this.folder);
@@ -126,7 +126,9 @@ export class Cluster {
 
   /** The program gets its own process group, so that Ctrl-C reaches it only after the service has finished with it. */
   private async spawn(program: string, args: string[], account: Account, cwd: string): Promise<ChildProcess> {
-    const log = openSync(this.log, 'w', 0o600);
+    // The last one may be root's.
+    await rm(this.log, { force: true });
+    const log = openSync(this.log, 'wx', 0o600);
     try {
       const env = { PATH: process.env.PATH, LC_ALL: 'C' };
       const child = spawn(program, args, { ...account, cwd, env, detached: true, stdio: ['ignore', log, log] });

@@ -20,7 +20,7 @@ export interface EmbeddedServer {
  */
 export async function startEmbeddedServer(data: string, warn: (message: string) => void): Promise<EmbeddedServer> {
   const cluster = new Cluster(data);
-  const programs = await preparePrograms(data, serverAccount());
+  const programs = await preparePrograms(data, serverAccount(data));
   let server: ChildProcess;
   try {
     if (!cluster.exists()) await cluster.create(programs);

@@ -8,6 +8,7 @@ export interface StoredHistory {
   id: number;
   rulesKey: string;
   ownershipKey: string;
+  mailmap: string;
   start: Mainline['start'] | 'tip';
   shown: boolean;
   complete: boolean;
@@ -21,7 +22,7 @@ const LARGE_TABLES = ['commits', 'paths', 'subsystems', 'site_versions', 'total_
 
 export async function listHistories(sql: Queries, repositoryId: number): Promise<StoredHistory[]> {
   return sql<StoredHistory[]>`
-    select id, rules_key as "rulesKey", ownership_key as "ownershipKey", start, shown, complete,
+    select id, rules_key as "rulesKey", ownership_key as "ownershipKey", mailmap, start, shown, complete,
       tip_position as "tipPosition",
       (select commit from commits where history_id = h.id and position = 0) as "firstCommit",
       (select commit from commits where history_id = h.id and position = h.tip_position) as "lastCommit"
@@ -38,7 +39,7 @@ export async function createHistory(
     insert into histories (repository_id, rules_key, analysis_key, ownership_key, cleanups, start)
     values (${repositoryId}, ${rulesKey}, ${analysisKey}, ${ownershipKey}, ${jsonb(cleanups)}::text::jsonb, ${start})
     returning id`;
-  const empty = { shown: false, complete: false, tipPosition: -1, firstCommit: null, lastCommit: null };
+  const empty = { mailmap: '', shown: false, complete: false, tipPosition: -1, firstCommit: null, lastCommit: null };
   return { id, rulesKey, ownershipKey, start, ...empty };
 }
 
@@ -46,13 +47,17 @@ export async function createHistory(
 export async function stampHistory(
   sql: Queries,
   historyId: number,
-  stamp: Pick<StoredHistory, 'start' | 'complete'> & { rules: Rules; program: string; rowsChanged: boolean },
+  stamp: Pick<StoredHistory, 'start' | 'complete' | 'mailmap'> & {
+    rules: Rules;
+    program: string;
+    rowsChanged: boolean;
+  },
 ): Promise<void> {
-  const { start, complete, rules, program, rowsChanged } = stamp;
-  const values = sql`(${start}, ${complete}::bool, ${program}, ${rules.ownershipKey}, ${jsonb(rules.cleanups)}::text::jsonb)`;
+  const { start, complete, mailmap, rules, program, rowsChanged } = stamp;
+  const values = sql`(${start}, ${complete}::bool, ${mailmap}, ${program}, ${rules.ownershipKey}, ${jsonb(rules.cleanups)}::text::jsonb)`;
   await sql`
-    update histories set (start, complete, program, ownership_key, cleanups) = ${values}, version = default
-    where id = ${historyId} and (${rowsChanged} or (start, complete, program, ownership_key, cleanups) <> ${values})`;
+    update histories set (start, complete, mailmap, program, ownership_key, cleanups) = ${values}, version = default
+    where id = ${historyId} and (${rowsChanged} or (start, complete, mailmap, program, ownership_key, cleanups) <> ${values})`;
 }
 
 /** The position of the last commit that a history shares with this mainline, or -1. */

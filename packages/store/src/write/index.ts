@@ -1,6 +1,7 @@
 export * from './analyses.ts';
 export * from './append.ts';
 export * from './audits.ts';
+export * from './authors.ts';
 export * from './batch.ts';
 export * from './excerpts.ts';
 export * from './histories.ts';
