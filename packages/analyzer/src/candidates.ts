@@ -28,7 +28,7 @@ const TABLE_SLOTS = 1 << 15;
 
 const [OPEN_BRACKET, CLOSE_BRACKET, SEMICOLON, PLUS] = [codeOf('['), codeOf(']'), codeOf(';'), codeOf('+')];
 const [SLASH, STAR, ZERO, ONE] = [codeOf('/'), codeOf('*'), codeOf('0'), codeOf('1')];
-const [SPACE, LF] = [32, 10];
+const [SPACE, LF, HASH] = [32, 10, codeOf('#')];
 const BLANK_OR_PARENTHESIS = tableOf(/[\0- ()\\]/);
 const IN_SMALL_NUMBER = tableOf(/[01xXuUlL]/);
 const MAY_HIDE_SEMICOLON = tableOf(/["'#{]/);
@@ -171,7 +171,7 @@ function mayHoldZeroOrOne(bytes: Buffer, bracket: number): boolean {
   while (at < length && BLANK_OR_PARENTHESIS[bytes[at]!]) at++;
   if (bytes[at] === ZERO || bytes[at] === ONE) while (at < length && IN_SMALL_NUMBER[bytes[at]!]) at++;
   while (at < length && BLANK_OR_PARENTHESIS[bytes[at]!]) at++;
-  if (bytes[at] !== CLOSE_BRACKET) return bytes[at] === SLASH;
+  if (bytes[at] !== CLOSE_BRACKET) return bytes[at] === SLASH || bytes[at] === HASH;
   do at++;
   while (at < length && bytes[at]! <= SPACE);
   return at >= length || AFTER_MEMBER[bytes[at]!] === 1;

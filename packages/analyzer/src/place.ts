@@ -20,5 +20,6 @@ export function placeFinding(finding: Finding, { path, linux }: Place): Finding 
 function forUserSpace(suggestion: string): string {
   return suggestion
     .replace(/\bDECLARE_FLEX_ARRAY\(/g, '__$&')
+    .replace('counts one element now', '$&; to keep the ABI, put both forms in a union')
     .replace(/\bstruct_group\(([^,]*),/g, '__struct_group(/* no tag */, $1, /* no attributes */,');
 }

@@ -18,6 +18,8 @@ export interface Vocabulary {
   finder: CandidateFinder;
 }
 
+/** The macros that the typed allocators are made of. */
+const INNER_HELPERS = ['__alloc_objs', '__alloc_flex'];
 const NO_SETTINGS: AnalyzerSettings = { allocators: [], cleanups: [] };
 const vocabularies = new WeakMap<AnalyzerSettings, Vocabulary>();
 let latest: { key: string; vocabulary: Vocabulary } | undefined;
@@ -43,7 +45,12 @@ function build(settings: AnalyzerSettings): Vocabulary {
     for (const name of cleanup.calls ?? []) callers.set(name, [...(callers.get(name) ?? []), cleanup]);
   }
   const sizing = [...allocators.keys(), ...SIZE_HELPERS];
-  const builtIn = new Set([...sizing, ...FLEX_ARRAY_MACROS, ...BUILT_IN.flatMap(({ calls }) => calls ?? [])]);
+  const builtIn = new Set([
+    ...sizing,
+    ...INNER_HELPERS,
+    ...FLEX_ARRAY_MACROS,
+    ...BUILT_IN.flatMap(({ calls }) => calls ?? []),
+  ]);
   const ownNames = own.flatMap(({ calls }) => calls ?? []);
   return {
     cleanups,
@@ -51,7 +58,7 @@ function build(settings: AnalyzerSettings): Vocabulary {
     counted: new Set([...sizing, ...ownNames]),
     helpers: new Map(cleanups.map((each) => [each.info.id, own.includes(each) ? new Set(each.calls) : builtIn])),
     callers,
-    finder: new CandidateFinder([...builtIn, ...ownNames]),
+    finder: new CandidateFinder([...sizing, ...FLEX_ARRAY_MACROS, ...callers.keys()]),
   };
 }
 

@@ -25,7 +25,7 @@ export const countedBy: Cleanup = {
 
 function judge(source: Source, member: ArrayMember): Verdict {
   const annotation = member.annotations.find(({ name, argument }) =>
-    /^__counted_by|counted_by_*\(/.test(name + argument),
+    /^__counted_by|counted_by_* ?\(/.test(name + argument),
   );
   if (annotation) return { state: 'converted', rule: 'counted-by', reason: `It has ${source.text(annotation)}.` };
   const counter = findCounter(source, member);

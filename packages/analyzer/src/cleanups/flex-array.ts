@@ -5,6 +5,7 @@ import { judgeOneElement } from '../members/one-element.ts';
 import { rewrite, withNote } from '../suggestions.ts';
 import type { Source } from '../source/source.ts';
 import { spotOfMember } from '../spots.ts';
+import { areAlternatives, type Member } from '../syntax/structs.ts';
 
 const ID = 'flex-array';
 
@@ -44,18 +45,34 @@ function judge(file: File, member: ArrayMember): Verdict {
 }
 
 function suggest(source: Source, member: ArrayMember): string {
-  const { owner, name, dimensions } = member;
+  const { owner, name, dimensions, body } = member;
   const type = holdersOf(member).at(-1)!.owner.type || 'the struct';
-  const notes = member.length === 1 ? [`sizeof(${type}) may shrink by one element: check every size made from it`] : [];
-  const start = member.body ? member.body.end : member.start;
-  const elision = member.body ? `${member.body.keyword} { ... ` : '';
-  const isPlain = owner.keyword === 'struct' && member.index > 0 && member.index === owner.members.length - 1;
-  if (isPlain) {
-    const declaration = rewrite(source, { start, end: member.end }, [[dimensions[0]!, '']]);
-    return withNote(elision + declaration, ...notes);
+  const verb = owner.keyword === 'union' ? 'may alter' : 'alters';
+  const resizes = member.length === 1 ? `this ${verb} sizeof(${type}), which counts one element now` : '';
+  const start = body ? body.end : member.start;
+  const elision = body ? `${body.keyword} { ... ` : '';
+  if (takesBrackets(member)) {
+    return withNote(elision + rewrite(source, { start, end: member.end }, [[dimensions[0]!, '']]), resizes);
   }
-  const written = elision + source.text({ start, end: member.at });
+  const isShared = [-1, 1].some((step) => owner.members[member.index + step]?.start === member.start);
+  const written = isShared
+    ? `${member.type} ${'*'.repeat(member.pointers)}`.trim()
+    : elision + source.text({ start, end: member.at });
   const inner = dimensions.slice(1).map((dimension) => `[${source.text(dimension)}]`);
   const element = inner.length > 0 ? `typeof(${written}${inner.join('')})` : written;
-  return withNote(`DECLARE_FLEX_ARRAY(${element}, ${name});`, ...notes);
+  const attributes = source.text({ start: dimensions.at(-1)!.end + 1, end: member.end }).replace(/;$/, '');
+  const keeps = attributes && !isShared ? `keep the effect of ${attributes}` : '';
+  return withNote(`DECLARE_FLEX_ARRAY(${element}, ${name});`, resizes, keeps, isShared ? 'on a line of its own' : '');
+}
+
+/** C allows `[]` only on the last member of a struct that has another before it. */
+function takesBrackets(member: ArrayMember): boolean {
+  const { keyword, members } = member.owner;
+  const isBeside = (other: Member | undefined): boolean => other !== undefined && !areAlternatives(member, other);
+  return (
+    keyword === 'struct' &&
+    member.index > 0 &&
+    isBeside(members[0]) &&
+    (members.at(-1) === member || !isBeside(members.at(-1)))
+  );
 }

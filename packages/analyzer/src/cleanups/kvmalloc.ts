@@ -4,11 +4,13 @@ import { allFactorsOf } from '../sizes/arithmetic.ts';
 import { soleOrigin } from '../sizes/locals.ts';
 import { countBelow } from '../source/sorted.ts';
 import type { Source } from '../source/source.ts';
+
 import { bare } from '../syntax/expression.ts';
 
 const ID = 'kvmalloc';
 /** How many allocations may stand between a kmalloc() and its fallback. */
 const REACH = 3;
+const MAX_CONDITION_BYTES = 600;
 
 export const kvmalloc: Cleanup = {
   info: {
@@ -56,12 +58,9 @@ function sizesOf(source: Source, { allocator, call, size, count }: Allocation): 
   const values = size ? [size.value, soleOrigin(size).value] : [null];
   return values.map((value) => {
     const factors = [value, count].flatMap((each) => (each ? allFactorsOf(each) : []));
-    const texts = factors.map((factor) => source.text(bare(factor))).filter((text) => text !== '1');
-    if (object) texts.push(`sizeof(${source.text(object)})`);
-    return texts
-      .map((text) => text.replaceAll(' ', ''))
-      .sort()
-      .join('*');
+    const texts = factors.map((factor) => source.compact(bare(factor))).filter((text) => text !== '1');
+    if (object) texts.push(`sizeof(${source.compact(object)})`);
+    return texts.sort().join('*');
   });
 }
 
@@ -69,19 +68,35 @@ function isPair(source: Source, small: Allocation, large: Allocation): boolean {
   const sizes = sizesOf(source, small);
   if (!sizesOf(source, large).some((size) => sizes.includes(size))) return false;
   const [first, second] = small.call.start < large.call.start ? [small, large] : [large, small];
-  const between = source.code.slice(first.call.end, second.destination.start).replace(/\s+/g, ' ');
   const [one, other] = [first.destination.anchor, second.destination.anchor];
-  if (first.destination.start === second.destination.start)
-    return /[?:]/.test(source.code.slice(first.call.end, second.call.start));
-  if (/free\w* ?\(/.test(between)) return false;
-  if (one === 'return' || (one === other && /\belse\b/.test(between))) return one === other || other !== '';
-  const tight = between.replaceAll(' ', '');
-  const failed = [`!${one})`, `!${one}&&`, `${one}==NULL`, `NULL==${one}`, `ZERO_OR_NULL_PTR(${one})`];
-  const testedAt = Math.max(...failed.map((test) => tight.lastIndexOf(test)));
-  // The fallback must be on the path that the failure takes, not after the error has been returned.
-  if (testedAt >= 0)
-    return !/return|goto|\}|;/.test(tight.slice(testedAt).replace(/\{[^{}]*$/, (body) => body.replaceAll(';', '')));
-  return (one === other || other === 'return') && (tight.includes(`(${one})`) || /\bif\b/.test(between));
+  const between = source.compact({ start: first.call.end, end: second.call.start });
+  if (/free\w*\(/.test(between)) return false;
+
+  const failures = [`!${one})`, `!${one}&&`, `${one}==NULL`, `NULL==${one}`, `ZERO_OR_NULL_PTR(${one})`];
+  const failure = Math.max(...failures.map((test) => between.lastIndexOf(test)));
+  if (failure >= 0) return isInBranch(between.slice(failure));
+  if (one !== other && one !== 'return' && other !== 'return') return false;
+  const successes = [`(${one})`, `(${one}!=NULL)`];
+  if (between.startsWith('?:') || successes.some((test) => between.includes(test))) return true;
+
+  const areBranches = one === 'return' || /^[^;]*:|else/.test(between);
+  return areBranches && isChosenBySize(source, first, sizes);
+}
+
+/** Whether the branch that a test opens is still running at the end of the code, and has not given up. */
+function isInBranch(code: string): boolean {
+  const body = /^[^;{]*\{([^}]*)$/.exec(code)?.[1];
+  return !/(return|goto)[^;]*;/.test(code) && (body !== undefined || !code.includes(';'));
+}
+
+/** Code that picks an allocator by a mode or a flag wants that kind of memory, which kvmalloc() does not promise. */
+function isChosenBySize(source: Source, first: Allocation, sizes: readonly string[]): boolean {
+  const start = Math.max(first.scope?.start ?? 0, first.call.start - MAX_CONDITION_BYTES);
+  const before = source.code.slice(start, first.call.start).replace(/\s+/g, ' ');
+  const condition =
+    /([^;{}]*)\?[^;{}]*$/.exec(before)?.[1] ?? before.slice(before.search(/\bif\b(?!.*\bif\b)/)).split(/[{;]/)[0]!;
+  const test = condition.replace(/->|<<|>>/g, '.').replace(/\) (return|[^=()]*=)[^=].*$/, ')');
+  return /[<>]|big|large|small|huge|fits|_vmalloc ?\(/i.test(test) || sizes.some((size) => test.includes(size));
 }
 
 function suggest(source: Source, { allocator, call }: Allocation): string {

@@ -9,6 +9,7 @@ import type { Token } from '../source/tokens.ts';
 import { snippetOf, spotOfCall, spotOfMember } from '../spots.ts';
 import { bare, childrenOf, pointerOf, type Call, type Expression } from '../syntax/expression.ts';
 import { scopeAt } from '../syntax/scopes.ts';
+import { isCalled } from '../syntax/statements.ts';
 import { GROUP_MACROS, groupArguments, type Member } from '../syntax/structs.ts';
 
 const ID = 'struct-group';
@@ -51,13 +52,9 @@ function reportGroup(macro: Token, file: File): void {
 /** The anchor is the cleared object, which both forms name. */
 function reportHelper(name: Token, file: File): void {
   const object = file.parseCall(name)?.args[0];
-  const spot = { ...spotOfCall(file.source, name), anchor: object ? anchorOf(file.source.text(bare(object))) : '' };
+  const spot = { ...spotOfCall(file.source, name), anchor: object ? file.source.compact(bare(object)) : '' };
   const reason = `${name.text}() clears the tail through the whole object.`;
   file.report(ID, spot, { state: 'converted', rule: 'memset-helper', reason });
-}
-
-function anchorOf(object: string): string {
-  return object.replace(/\s/g, '');
 }
 
 /** `memset` is too common to be a candidate itself, so only a function that has an `offsetof` is searched for it. */
@@ -68,7 +65,7 @@ function reportMemsets(offsetof: Token, file: File): void {
   source.remember(reportMemsets, scope, () => {
     for (const start of source.mentions('memset', scope)) {
       const name: Token = { kind: 'word', text: 'memset', start, end: start + 'memset'.length };
-      const call = source.code[name.end] === '(' || source.code[name.end]! <= ' ' ? file.parseCall(name) : null;
+      const call = isCalled(source, name) ? file.parseCall(name) : null;
       if (call?.args.length === 3) reportMemset(name, call, file);
     }
   });
@@ -81,13 +78,13 @@ function reportMemset(name: Token, call: Call, file: File): void {
   const [whole, offset, skipped, ...rest] = terms.map((term) => resolve(file, term.expression));
   if (whole?.kind !== 'sizeof' || !offset || !isOffsetof(offset) || rest.length > 0) return;
   if (!terms.slice(1).every((term) => term.isSubtracted) || (skipped && skipped.kind !== 'sizeof')) return;
-  const member = source.text(childrenOf(offset)[1]!);
+  const member = source.compact(childrenOf(offset)[1]!);
   const helper = skipped || (offset as Call).callee === 'offsetofend' ? 'memset_after' : 'memset_startat';
   const object = objectOf(source, whole.operand, start, member);
   const code = `${helper}(${object ?? '<object>'}, ${source.text(value)}, ${member})`;
   file.report(
     ID,
-    { ...spotOfCall(source, name), anchor: anchorOf(object ?? '') },
+    { ...spotOfCall(source, name), anchor: object?.replaceAll(' ', '') ?? '' },
     {
       state: 'open',
       rule: 'memset-tail',
@@ -106,7 +103,7 @@ function objectOf(source: Source, measured: Expression, start: Expression, membe
   const pointer = bare(measured).kind === 'unary' ? pointerOf(measured) : null;
   if (pointer) return source.text(pointer);
   const terms = termsOf(start);
-  const first = source.text(bare(terms[0]!.expression));
+  const first = source.compact(bare(terms[0]!.expression));
   const path = first.replace(/^&/, '');
   if (path.endsWith(`->${member}`)) return path.slice(0, -member.length - 2);
   if (path.endsWith(`.${member}`)) return `&${path.slice(0, -member.length - 1)}`;

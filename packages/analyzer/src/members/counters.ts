@@ -65,7 +65,7 @@ export function findCounter(source: Source, array: Member): Counter | null {
       if (clue && clue.weight >= (best?.weight ?? 0)) best = { ...clue, member };
     }
     const isOpaque = array.pointers === 0 && (PRIVATE_AREA.test(array.name) || isBitmap(array));
-    if (!best || (isOpaque && best.weight < PARTLY_NAMED)) return null;
+    if (!best || (isOpaque && best.weight < (holdsBytes(array) ? BARE : PARTLY_NAMED))) return null;
     const { member, weight, evidence } = best;
     const quantity = weight < SIZES_IT ? quantityOf(member.name) : null;
     const isRecord = weight < PARTLY_NAMED && quantity?.subject.some((word) => WHOLE_RECORD.test(word));
@@ -168,11 +168,13 @@ function quantityClue(member: Member, quantity: Quantity, setting: Setting): Clu
   // Nothing ties it to the array, so it must be the only one of its kind, in a struct where that means something.
   const isOnly = !fields.some((each) => each !== member && quantityOf(each.name)?.unit === quantity.unit);
   const isPlausible =
-    (isOnly || (distance <= 2 && fitsUnit && subject.some(isPlural))) &&
+    (isOnly || (distance <= 2 && fitsUnit && (subject.some(isPlural) || /^(n|nr|num)_/.test(member.name)))) &&
     (isNear || fields.length <= SMALL_STRUCT_MEMBERS) &&
     !(isNumbering && distance > 1);
   const mayFit = fitsUnit || (quantity.unit === 'elements' && (distance === 1 || (isNear && subject.some(isPlural))));
-  return isPlausible && mayFit ? { weight: ONLY_COUNT, evidence: `is the struct's only ${kind}` } : null;
+  return isPlausible && mayFit
+    ? { weight: ONLY_COUNT, evidence: `is the ${isOnly ? 'only' : 'nearest'} ${kind} in the struct` }
+    : null;
 }
 
 function commentClue(source: Source, member: Member, array: Member): Clue | null {

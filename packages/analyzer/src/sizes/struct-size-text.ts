@@ -7,7 +7,7 @@ import { isByteType } from '../syntax/dialect.ts';
 import { bare, childrenOf, pointerOf, withoutParentheses, type Expression } from '../syntax/expression.ts';
 import { fieldsOf, findStruct, type Member } from '../syntax/structs.ts';
 import type { Advice } from '../suggestions.ts';
-import { allFactorsOf, isOffsetof, unrounded, type Term } from './arithmetic.ts';
+import { allFactorsOf, isCallOf, isOffsetof, unrounded, type Term } from './arithmetic.ts';
 import { elementSizeOf, type HeaderSum } from './header-sums.ts';
 import { argumentText, isOneByte, productText, saturating } from './products.ts';
 
@@ -32,8 +32,21 @@ export function structSizeText(source: Source, sum: HeaderSum, target: Span | nu
     const code = write(source.text(path.object), argumentText(source, path.index));
     return { code: addTerms(source, code, tail), note: '' };
   }
+  const flexible = tail.find((term) => !term.isSubtracted && isCallOf(bare(term.expression), ['flex_array_size']));
+  if (flexible) {
+    const args = childrenOf(bare(flexible.expression)).map((each) => source.text(each));
+    if (args[0] === subject)
+      return {
+        code: addTerms(
+          source,
+          `struct_size(${args.join(', ')})`,
+          tail.filter((term) => term !== flexible),
+        ),
+        note: '',
+      };
+  }
   const struct = type && findStruct(source, type.base);
-  const last = struct ? fieldsOf(struct).at(-1) : undefined;
+  const last = struct ? source.remember(structSizeText, struct, () => fieldsOf(struct).at(-1)) : undefined;
   const member = last && lengthOf(source, last) !== null ? last : undefined;
   if (struct && !member && !path) {
     return plainSum(source, sum, `${type.base} has no flexible array member; give it one to use struct_size()`);
@@ -46,7 +59,7 @@ export function structSizeText(source: Source, sum: HeaderSum, target: Span | nu
   const name = named ?? member?.name ?? UNKNOWN_MEMBER;
   const notes = name === UNKNOWN_MEMBER ? ["the flexible array member's name is unknown in this file"] : [];
   if (member && lengthOf(source, member) === 1) {
-    notes.push(`sizeof counts one element of ${name}[1]: make it ${name}[] first, and count that element too`);
+    notes.push(`sizeof counts one element of ${name}[1]: when it becomes ${name}[], add that one to the count`);
   }
 
   if (array) {
@@ -89,8 +102,9 @@ function pointerFor(source: Source, type: Type | null, target: Span | null): str
 /** `items` for `sizeof(*b->items)` and `sizeof(b->items[0])`. */
 function memberOf(source: Source, element: Expression, subject: string | null): string | undefined {
   const array = pointerOf(childrenOf(bare(element))[0]!);
-  const text = array?.kind === 'field' ? source.text(array) : '';
-  return subject && text.startsWith(`${subject}->`) ? text.slice(subject.length + 2) : undefined;
+  const text = array?.kind === 'field' ? source.compact(array) : '';
+  const prefix = `${subject?.replaceAll(' ', '')}->`;
+  return subject && text.startsWith(prefix) ? text.slice(prefix.length) : undefined;
 }
 
 /** Whether the term can be the size of this member's elements. */

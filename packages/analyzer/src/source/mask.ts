@@ -76,7 +76,7 @@ class Masker {
   }
 
   /** Masks up to the end of the file or, in a directive, of the line. Returns where it stopped. */
-  private scan(from: number, stops: Uint8Array, countsBraces: boolean): number {
+  private scan(from: number, stops: Uint8Array, isCode: boolean): number {
     const { work, length } = this;
     for (let at = from; ;) {
       at = nextStop(work, at, stops);
@@ -84,13 +84,13 @@ class Masker {
       const code = work[at]!;
       if (code === LF) return at;
       if (code === OPEN_BRACE || code === CLOSE_BRACE) {
-        if (countsBraces && this.deadFrom < 0) {
+        if (isCode && this.deadFrom < 0) {
           if (code === OPEN_BRACE) this.outline.open(at);
           else this.outline.close(at);
         }
         at++;
       } else if (code === SLASH) at = this.comment(at);
-      else if (code === QUOTE || code === APOSTROPHE) at = this.literal(at);
+      else if (code === QUOTE || code === APOSTROPHE) at = this.literal(at, isCode);
       else if (code === HASH) at = this.startsLine(at) ? this.directive(at) : at + 1;
       else at = this.blank(at, code === BACKSLASH ? this.afterBackslash(at) : at + 1);
     }
@@ -132,7 +132,7 @@ class Masker {
     return this.blank(start, length);
   }
 
-  private literal(start: number): number {
+  private literal(start: number, isCode: boolean): number {
     const { work } = this;
     const quote = work[start];
     let at = start + 1;
@@ -140,7 +140,7 @@ class Masker {
       at = work[at] === BACKSLASH ? Math.min(Math.max(this.afterBackslash(at), at + 2), this.length) : at + 1;
     }
     if (work[at] === quote) return this.blank(start + 1, at) + 1;
-    if (this.deadFrom < 0) this.faults.push({ start, end: at, reason: 'a quote before it is never closed' });
+    if (isCode && this.deadFrom < 0) this.faults.push({ start, end: at, reason: 'a quote before it is never closed' });
     return this.blank(start, at);
   }
 

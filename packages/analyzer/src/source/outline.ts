@@ -14,6 +14,8 @@ export interface Block {
 
 interface Conditional {
   before: Block | null;
+  /** Each `#elif` is one level deeper, as the `else if` that it stands for. */
+  depth: number;
   /** Where the first arm ended, once another has begun. */
   afterFirstArm?: Block | null;
 }
@@ -64,11 +66,14 @@ export class Outline {
   }
 
   openConditional(): void {
-    if (this.conditionals.push({ before: this.current }) > MAX_NESTING) throw new NestingError();
+    const depth = (this.conditionals.at(-1)?.depth ?? 0) + 1;
+    if (depth > MAX_NESTING) throw new NestingError();
+    this.conditionals.push({ before: this.current, depth });
   }
 
   nextArm(at: number): void {
     const conditional = this.conditionals.at(-1)!;
+    if (++conditional.depth > MAX_NESTING) throw new NestingError();
     this.endArm(conditional);
     this.enter(at, conditional.before);
   }

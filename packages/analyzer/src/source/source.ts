@@ -25,15 +25,17 @@ export class Source {
   text({ start, end }: Span): string {
     const code = this.code.slice(start, end);
     if (!/[^ !#-&(-~]| {2}/.test(code)) return code.trim();
-    return (
-      code
-        // eslint-disable-next-line no-control-regex
-        .replace(/[\0- ]+|"[^"]*"|'[^']*'|[\x80-\xff]+/g, (part, at: number) => {
-          if (part[0]! > ' ') return this.written({ start: start + at, end: start + at + part.length });
-          return code[at - 1] === '(' || code[at + part.length] === ')' ? '' : ' ';
-        })
-        .trim()
-    );
+    return code
+      .replace(/[\0- ]+|"[^"]*"|'[^']*'|[\x80-\xff]+/g, (part, at: number) => {
+        if (part[0]! > ' ') return this.written({ start: start + at, end: start + at + part.length });
+        return code[at - 1] === '(' || code[at + part.length] === ')' ? '' : ' ';
+      })
+      .trim();
+  }
+
+  /** A span's code without any white space, to compare it whatever its layout. */
+  compact(span: Span): string {
+    return this.text(span).replace(/\s/g, '');
   }
 
   /** A span as it is in the file, comments and all. */

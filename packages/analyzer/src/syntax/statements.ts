@@ -40,7 +40,7 @@ export function destinationOf(source: Source, at: number): Destination {
     if (token.text === 'return') return { anchor: 'return', target: null, start: token.start };
     if (ASSIGNMENTS.has(token.text)) {
       const target = targetBefore(code, token);
-      return { anchor: source.text(target).replace(/\s/g, ''), target: isDirect ? target : null, start: target.start };
+      return { anchor: source.compact(target), target: isDirect ? target : null, start: target.start };
     }
     if (token.text === '[') isDirect = false;
     if (token.text !== '(') continue;

@@ -116,6 +116,7 @@ function readBody(source: Source, frame: Omit<Struct, 'members' | 'holder' | 'un
   if (depth > MAX_NESTING) throw new NestingError();
   const { code } = source;
   const struct: Struct = Object.assign(frame, { members: [], holder: null, unread: [] });
+  const isGroup = code[struct.start - 1] !== '{';
   let arms: Member['arms'] = [];
   let tokens: Token[] = [];
   let body: Struct | null = null;
@@ -140,7 +141,7 @@ function readBody(source: Source, frame: Omit<Struct, 'members' | 'holder' | 'un
     let next = token.end;
     const { text, start } = token;
     if (text === ';' && parentheses === 0) endDeclaration(token.end);
-    else if (text === ')' && parentheses === 0) struct.end = start;
+    else if (text === ')' && parentheses === 0 && isGroup) struct.end = start;
     else if (text === MACRO_START) next = code.indexOf(MACRO_END, next) + 1;
     else if (text === IF) arms = [...arms, [start, start]];
     else if (text === ENDIF) arms = arms.slice(0, -1);
@@ -159,7 +160,7 @@ function readBody(source: Source, frame: Omit<Struct, 'members' | 'holder' | 'un
       next = body.end + 1;
       endDeclaration(next, group.declarator);
     } else {
-      parentheses += text === '(' ? 1 : text === ')' ? -1 : 0;
+      parentheses = Math.max(parentheses + (text === '(' ? 1 : text === ')' ? -1 : 0), 0);
       tokens.push(token);
     }
     token = tokenAfter(code, next);

@@ -1,0 +1,21 @@
+import { readFileSync } from 'node:fs';
+import { analyze, type AnalyzerSettings } from '../src/index.ts';
+
+/** `//: open at kmalloc: kcalloc(...)` expects a site that starts at the line's first `kmalloc`, and its suggestion. */
+const EXPECTATION = / \/\/: (open|converted|exempt) at (.+?)(?:: (.*))?$/;
+
+export function read(text: string, settings?: AnalyzerSettings) {
+  return analyze(Buffer.from(text), settings);
+}
+
+/** A cleanup's fixture without its expectations, since comments are evidence, and the sites that it expects. */
+export function fixture(cleanup: string) {
+  const lines = readFileSync(new URL(`fixtures/${cleanup}.c`, import.meta.url), 'utf8').split('\n');
+  const expected = lines.flatMap((text, index) => {
+    const [, state, start, suggestion = null] = EXPECTATION.exec(text) ?? [];
+    if (!start) return [];
+    const column = text.search(new RegExp(`(?<!\\w)${start.replace(/\W/g, '\\$&')}${/\w$/.test(start) ? '\\b' : ''}`));
+    return [{ line: index + 1, column: column + 1, state, suggestion }];
+  });
+  return { text: lines.map((line) => line.replace(EXPECTATION, '')).join('\n'), expected };
+}
