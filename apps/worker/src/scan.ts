@@ -1,5 +1,5 @@
 import type { Repository } from '@treewide/git';
-import { readMainline, type Analyses, type Mainline } from '@treewide/history';
+import { readMainline, type Analyses, type Mainline, type Rules } from '@treewide/history';
 import * as store from '@treewide/store/write/index';
 import type { RunContext } from './context.ts';
 import { Excerpts } from './excerpts.ts';
@@ -10,8 +10,9 @@ import { analysesAt } from './source.ts';
 export interface Scanned {
   /** The history that is now shown. */
   historyId: number;
+  repository: Repository;
   tip: string;
-  analyses: Analyses;
+  rules: Rules;
 }
 
 /** Shows the tip alone, so that a first scan has results long before it has read the history. */
@@ -96,5 +97,5 @@ export async function scan(run: RunContext, repository: Repository): Promise<Sca
       await store.deleteUnusedAnalyses(sql);
     });
   }
-  return { historyId: history.id, tip, analyses };
+  return { historyId: history.id, repository, tip, rules: analyses.rules };
 }

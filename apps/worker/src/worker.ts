@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '@treewide/core';
 import { AnalysisPool } from '@treewide/history';
+import type { PartJob } from '@treewide/queue';
 import { listDueRuns, listRepositories, queueOutdated, queueRun } from '@treewide/store';
 import type { WorkerContext } from './context.ts';
 import { pruneMirrors } from './mirrors.ts';
@@ -51,7 +52,9 @@ export async function startWorker(services: Services): Promise<() => Promise<voi
   const scans = new Set<Promise<void>>();
 
   const partWorker = new PartWorker(context);
-  const parts = queues.work('parts', (part) => partWorker.work(part), { concurrency: 1, lockSeconds });
+  // A worker that was waiting when it paused is still handed one part.
+  const onPart = async (part: PartJob): Promise<void> => (scans.size === 0 ? partWorker.work(part) : undefined);
+  const parts = queues.work('parts', onPart, { concurrency: 1, lockSeconds });
 
   async function onScan({ runId }: { runId: number }): Promise<void> {
     // A worker that scans has no core to spare, and would take its own scan's parts from those that have.
