@@ -1,14 +1,21 @@
 // Every number opens exactly its rows: counts come from sums of changes, and rows from the sites and events themselves.
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { RandomHistory, historyPlan } from '../../../test/support/random-history.ts';
+import { TestRepository } from '../../../test/support/repository.ts';
 import { startService } from '../../../test/support/service.ts';
 import { resultsOf } from './results-client.ts';
+import { converted, open, source } from './sample-tree.ts';
 
 const STATES = ['open', 'converted', 'exempt'];
 const KINDS = ['introduced', 'regressed', 'converted', 'removed'];
 const ALL = { limit: 500 };
 const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+let service;
+beforeAll(async () => {
+  service = await startService();
+});
 
 async function expectRows(api, route, query, count) {
   const { items, total } = await api.get(route, { ...query, ...ALL });
@@ -91,8 +98,25 @@ async function checkActivity(api) {
   }
 }
 
+test('after commits were taken back and stored anew, with no request in between', async () => {
+  const repository = new TestRepository();
+  const base = repository.commit('Base', { 'base.c': source('base', open('a')) });
+  const first = repository.commit('Add z', { 'z.c': source('z', open('b')) });
+  const tip = repository.commit('Add a', { 'a.c': source('a', open('c'), converted('d')) });
+  const tracked = await service.add(repository.path);
+  const api = resultsOf(service, tracked);
+  const perFile = async () =>
+    (await api.get('subsystems', { by: 'file' })).items.map(({ name, total }) => [name, total.converted]);
+  const before = await perFile();
+  for (const commit of [base, first, tip]) {
+    repository.git('reset', '-q', '--hard', commit);
+    await service.rescan(tracked.id);
+  }
+  expect(await perFile()).toEqual(before);
+  await checkCharts(api, {});
+});
+
 test('on random histories, read between scans and force-pushes', async () => {
-  const service = await startService();
   for (const plan of fc.sample(historyPlan, { seed: 5, numRuns: 3 })) {
     const history = new RandomHistory();
     const repository = await service.add(history.repository.path);

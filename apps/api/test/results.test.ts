@@ -121,6 +121,13 @@ describe('over time', () => {
     expect(cleanups[0].open).toEqual([5, 3, 5, 5]);
   });
 
+  test('it keeps the commits that moved it, if they are few', async () => {
+    const positions = async (query) =>
+      (await api.get('progress', { subsystem: NET, points: 2, ...query })).commits.map(({ position }) => position);
+    expect(await positions({})).toEqual([0, 1, 2, 3, 5]);
+    expect(await positions({ even: true })).toEqual([0, 1, 3, 5]);
+  });
+
   test('usage counts calls, and says where they are', async () => {
     expect((await api.get('usage', { subsystem: NET, to: commits.regression })).names).toEqual(
       expect.arrayContaining([

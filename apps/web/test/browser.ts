@@ -52,6 +52,10 @@ export async function expectText(locator, expected) {
   await expect.poll(text, PATIENCE).toEqual([expected].flat());
 }
 
+export function tab(page, name) {
+  return page.getByRole('navigation').getByRole('link', { name });
+}
+
 export function rowsOf(page, table) {
   return page.getByRole('table', { name: table, exact: true }).locator('tbody tr');
 }

@@ -2,7 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { TestRepository } from '../../../test/support/repository.ts';
 import { startService } from '../../../test/support/service.ts';
 import { open, source } from '../../api/test/sample-tree.ts';
-import { accessibilityFindings, executablePath, expectText, openPage, rowsOf } from './browser.ts';
+import { closeGate } from '../../worker/test/support/gate.ts';
+import { embeddedClient } from '../../worker/test/support/servers.ts';
+import { accessibilityFindings, executablePath, expectText, openPage, rowsOf, tab } from './browser.ts';
 
 const TOKEN = 'a-token-for-the-browser-test';
 const button = (within, name) => within.getByRole('button', { name });
@@ -19,7 +21,6 @@ describe.skipIf(!executablePath)('managing repositories', () => {
     const service = await startService();
     const repository = smallRepository();
     const page = await openPage(service);
-    const toPage = (name) => page.getByRole('navigation').getByRole('link', { name }).click();
 
     await page.getByLabel('URL or path').fill(`${repository.path}/missing`);
     await button(page, 'Add and scan').click();
@@ -29,7 +30,7 @@ describe.skipIf(!executablePath)('managing repositories', () => {
     await button(page, 'Add and scan').click();
     await expectText(page.locator('.headline > div'), ['Progress 0.0%', 'Open 1', 'Converted 0']);
 
-    await toPage('Repositories');
+    await tab(page, 'Repositories').click();
     await button(page, 'Edit').click();
     await page.getByLabel('Schedule').fill('30 3 29 2 *');
     await page.getByLabel('Time zone').fill('Asia/Tokyo');
@@ -48,21 +49,21 @@ describe.skipIf(!executablePath)('managing repositories', () => {
     repository.commit('Convert', { 'ring.c': source('ring', open('rx'), 'new_copy(r->name);') });
     await button(page, 'Scan now').click();
     await expectText(rowsOf(page, 'Runs').first(), expect.stringContaining('done Asked for'));
-    await toPage('Overview');
+    await tab(page, 'Overview').click();
     await expectText(
       rowsOf(page, 'Cleanups').filter({ hasText: 'Copies' }),
       expect.stringContaining('100% 0 1 0 0 −1'),
     );
 
     repository.git('update-ref', '-d', 'HEAD');
-    await toPage('Repositories');
+    await tab(page, 'Repositories').click();
     await button(page, 'Scan now').click();
     await expectText(rowsOf(page, 'Runs').first(), expect.stringContaining('failed'));
-    await toPage('Overview');
+    await tab(page, 'Overview').click();
     await expectText(alertOf(page), expect.stringMatching(/^The last scan failed\. .* still shown\.$/));
     await expectText(page.locator('.headline > div').first(), 'Progress 50.0%');
 
-    await toPage('Repositories');
+    await tab(page, 'Repositories').click();
     await button(page, 'Remove').click();
     await page.keyboard.press('Escape');
     await expectText(page.locator(':focus'), 'Remove…');
@@ -72,22 +73,33 @@ describe.skipIf(!executablePath)('managing repositories', () => {
     await page.getByText('Nothing is tracked yet').waitFor();
   });
 
-  test('a running scan shows its progress and time left, and can be cancelled', async () => {
+  test('a first scan shows the tip, then the history as it fills, and can be cancelled', async () => {
     const service = await startService();
-    const repository = await service.add(smallRepository().path);
-    const page = await openPage(service, '/repositories/');
-    // A scan of so little code is over before a page could show it.
-    const run = { ...repository.run, status: 'running', phase: 'history', done: 1200, total: 4800, secondsLeft: 300 };
-    await page.route('**/api/repositories', (route) =>
-      route.fulfill({ json: [{ ...repository, status: 'scanning', run }] }),
+    const repository = smallRepository();
+    // So many rows are stored at once, which leaves the next commit to be held at the gate.
+    const statements = Array.from({ length: 500 }, (_, index) => open(`m${index}`));
+    const files = Array.from({ length: 22 }, (_, index) => [`f${index}.c`, source('fill', ...statements)]);
+    repository.commit('Many', Object.fromEntries(files));
+    repository.commit('Last', { 'ring.c': null });
+    const gate = await closeGate(embeddedClient(service.data), 2);
+    await service.send('POST', '/api/repositories', { url: repository.path });
+    await gate.reached();
+
+    const page = await openPage(service);
+    await expectText(page.locator('.notice strong'), 'Reading the history');
+    await expectText(page.locator('.headline > div'), ['Progress 0.0%', 'Open 11,000', 'Converted 0']);
+    await expectText(
+      page.locator('.caption strong'),
+      'History is still being read: this ends at 2023-11-16, before the tip.',
     );
-    await page.reload();
-    await expectText(page.locator('.notice'), 'Reading the history 1,200 of 4,800 commits, about 5 min left');
-    const [request] = await Promise.all([page.waitForRequest('**/cancel'), button(page, 'Cancel the scan').click()]);
-    expect([request.method(), request.url()]).toEqual([
-      'POST',
-      `${service.url}/api/repositories/${repository.id}/cancel`,
-    ]);
+
+    await tab(page, 'Repositories').click();
+    await button(page, 'Cancel the scan').click();
+    await gate.open();
+    await expectText(rowsOf(page, 'Runs'), expect.stringContaining('cancelled'));
+    await button(page, 'Scan now').click();
+    await tab(page, 'Overview').click();
+    await expectText(page.locator('.headline dd'), ['0.0%', '11,000', '0', '+11,000', '−1']);
   });
 
   test.each(['public', 'private'])('with a token and %s reading, changes wait for a sign-in', async (read) => {

@@ -12,11 +12,11 @@ import {
   openPage,
   rowsOf,
   settled,
+  tab,
   visit,
 } from './browser.ts';
 
 const containing = (...texts) => texts.map((text) => expect.stringContaining(text));
-const tab = (page, name) => page.getByRole('navigation').getByRole('link', { name });
 const panel = (page, name) => page.getByRole('region', { name });
 
 describe.skipIf(!executablePath)('the dashboard', () => {
@@ -119,7 +119,9 @@ describe.skipIf(!executablePath)('the dashboard', () => {
     await page.getByLabel('Link to the patch').fill('https://lore.example.org/1');
     await page.getByLabel('Note').fill('<b>sent</b>');
     await page.getByRole('button', { name: 'Save' }).click();
-    await expectText(rowsOf(page, 'Triage log'), [expect.stringMatching(/^Patch sent Patch .* <b>sent<\/b> Undo$/)]);
+    await expectText(rowsOf(page, 'Triage log'), [
+      expect.stringMatching(/^Patch sent lore.example.org .* <b>sent<\/b> Undo$/),
+    ]);
 
     await tab(page, 'Sites').click();
     await page.getByLabel('Choose drivers/net/ring.c:4').click();

@@ -61,15 +61,21 @@ export function evenInTime({ times }: Timeline, { from, to }: Range, count: numb
   return evenSteps(times[from]!, times[to]!, count).map((time) => lastAtOrBefore(times, time));
 }
 
-/** Half the points are even in time and half in position, so that neither a quiet year nor a merge window is lost. */
-export function thin(timeline: Timeline, { from, to }: Range, points: number): number[] {
+/**
+ * The commits that a chart shows. If few enough of them move it, those are all there, so each step is where it happened.
+ * The rest are half even in time and half in position, so that neither a quiet year nor a merge window is lost.
+ */
+export function thin(timeline: Timeline, { from, to }: Range, points: number, moves: Set<number>): number[] {
   if (to - from < points) return evenSteps(from, to, to - from + 1);
   const within = (tags: Timeline['tags']): number[] =>
     tags.map(({ position }) => position).filter((position) => position >= from && position <= to);
   const tags = within(timeline.tags);
-  const half = Math.floor(points / 2);
+  const kept = moves.size > 0 && moves.size <= points ? moves : undefined;
+  // Beside the commits that matter, the others are only in a pointer's way.
+  const half = Math.ceil(points / (kept ? 10 : 2));
   const chosen = new Set([
     to,
+    ...(kept ?? []),
     ...evenSteps(from, to, half),
     ...evenInTime(timeline, { from, to }, half),
     ...(tags.length <= MOST_TAGS ? tags : within(releasesOf(timeline)).slice(-MOST_TAGS)),

@@ -1,5 +1,5 @@
 import Link from 'next/link';
-import { useRouter } from 'next/navigation';
+import { usePathname, useRouter } from 'next/navigation';
 import type { ComponentProps, ReactNode } from 'react';
 import { useChosenRepository } from '../api/service.ts';
 import { toSearch, type PageParameters } from './parameters.ts';
@@ -28,8 +28,12 @@ function hrefOf({ page, started, ...parameters }: Target, repo: number | undefin
 }
 
 /** A link to a page, for the repository in view unless it names another. */
-export function PageLink({ to, ...props }: { to: Target } & ComponentProps<'a'>): ReactNode {
-  return <Link {...props} href={hrefOf(to, useChosenRepository()?.id)} prefetch={false} />;
+export function PageLink({ to, hash = '', ...props }: { to: Target; hash?: string } & ComponentProps<'a'>): ReactNode {
+  return <Link {...props} href={hrefOf(to, useChosenRepository()?.id) + hash} prefetch={false} />;
+}
+
+export function usePage(): Page {
+  return usePathname().replaceAll('/', '') as Page;
 }
 
 export function useGoTo(): (target: Target) => void {

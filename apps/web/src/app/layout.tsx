@@ -4,6 +4,7 @@ import '../styles/theme.css';
 import '../styles/elements.css';
 import '../styles/layout.css';
 import '../styles/data.css';
+import '../styles/tables.css';
 
 export const metadata = { title: { template: '%s · Treewide', default: 'Treewide' } };
 

@@ -25,11 +25,13 @@ const PIXELS_PER_RELEASE_LINE = 40;
 const MOST_COLUMNS = 4;
 const LABEL_CHARACTER_WIDTH = 6.5;
 
-const looksOf = ({ name, style }: Line): { name: string; colour: string; dash: number[] } => ({
-  name,
-  colour: seriesColour(style),
-  dash: DASHES[style % DASHES.length]!,
-});
+function looksOf(lines: Line[]): { name: string; colour: string; dash: number[] }[] {
+  return lines.map(({ name, style }) => ({
+    name,
+    colour: seriesColour(style),
+    dash: lines.length > 1 ? DASHES[style % DASHES.length]! : [],
+  }));
+}
 
 function nearest(values: (number | null)[], wanted: number): number {
   const distances = values.map((value) => Math.abs((value ?? Infinity) - wanted));
@@ -107,23 +109,22 @@ function Plot({ label, lines, partial, fractions, apart }: TimeChartProps): Reac
       },
       tooltip: tooltip(canvas, 'axis', ([hovered]: { dataIndex: number }[]) => {
         const commit = commits[hovered!.dataIndex]!;
-        const rows = lines.map((line) => {
-          const value = line.values[hovered!.dataIndex] ?? null;
-          return { ...looksOf(line), value: value === null ? 'no sites' : (fractions ? percent : number)(value) };
+        const rows = looksOf(lines).map((looks, index) => {
+          const value = lines[index]!.values[hovered!.dataIndex] ?? null;
+          return { ...looks, value: value === null ? 'no sites' : (fractions ? percent : number)(value) };
         });
         return { title: `${revisionName(commit)} · ${day(commit.date)}`, detail: commit.subject, rows };
       }),
-      series: lines.map((line, index) => {
-        const { colour, dash } = looksOf(line);
+      series: looksOf(lines).map(({ colour, dash }, index) => {
         return {
           type: 'line',
           step: 'end',
           showSymbol: false,
           symbol: 'circle',
           color: canvas.colour(colour),
-          lineStyle: { width: 2, type: dash.length > 0 && !apart ? dash : 'solid' },
+          lineStyle: { width: 2, type: dash.length > 0 ? dash : 'solid' },
           areaStyle: lines.length === 1 && fromZero ? { opacity: 0.08 } : undefined,
-          data: line.values.map((value, point) => [commits[point]!.time, value]),
+          data: lines[index]!.values.map((value, point) => [commits[point]!.time, value]),
           markLine: index === 0 ? releaseMarks(canvas, commits) : undefined,
         };
       }),
@@ -171,7 +172,7 @@ export function TimeChart(props: TimeChartProps): ReactNode {
     <>
       {apart ? <SmallPlots {...props} /> : <Plot {...props} />}
       <div className="caption">
-        {apart ? <span>Each chart has its own scale.</span> : <Legend entries={lines.map(looksOf)} />}
+        {apart ? <span>Each chart has its own scale.</span> : <Legend entries={looksOf(lines)} />}
         {partial ? (
           <strong>History is still being read: this ends at {day(commits.at(-1)!.date)}, before the tip.</strong>
         ) : (

@@ -111,3 +111,13 @@ export function Tag({ tone = '', title, children }: { tone?: string; title?: str
     </span>
   );
 }
+
+/** One of the large figures in a `headline` list. */
+export function Figure({ label, children }: { label: string; children: ReactNode }): ReactNode {
+  return (
+    <div>
+      <dt>{label}</dt>
+      <dd>{children}</dd>
+    </div>
+  );
+}

@@ -9,7 +9,7 @@ export const PAGE_SIZE = 50;
 export interface Column<Row> {
   header: string;
   cell: (row: Row) => ReactNode;
-  /** `number` aligns right, `wide` takes the room that is left, `optional` goes on a narrow screen. */
+  /** `number` aligns right, `name` takes a third of the room, `wide` and `prose` all that is left, `place` fits a path. */
   className?: string;
   hint?: string;
   /** The API's name for this order. */
@@ -127,8 +127,8 @@ export function Table<Row extends object>({
                   />
                 </td>
               )}
-              {columns.map(({ cell, className }, index) => (
-                <td key={index} className={className}>
+              {columns.map(({ cell, className, header }, index) => (
+                <td key={index} className={className} data-header={header}>
                   {cell(row.original)}
                 </td>
               ))}

@@ -1,6 +1,5 @@
-import { usePathname } from 'next/navigation';
 import type { ReactNode } from 'react';
-import { PageLink, useGoTo, type Page, type Target } from '../address/links.tsx';
+import { PageLink, useGoTo, usePage, type Page, type Target } from '../address/links.tsx';
 import { useChosenRepository, useRepositories, useSession } from '../api/service.ts';
 import { SessionButton } from './sign-in.tsx';
 import { chooseTheme, useTheme } from './theme.ts';
@@ -57,7 +56,7 @@ function ThemeButton(): ReactNode {
 }
 
 export function Header(): ReactNode {
-  const page = usePathname().replaceAll('/', '');
+  const page = usePage();
   const current = SECTIONS.find(({ to, also }) => to.page === page || also === page);
   const canRead = useSession().data?.canRead !== false;
   return (

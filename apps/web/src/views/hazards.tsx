@@ -5,12 +5,12 @@ import type { ReactNode } from 'react';
 import { placeOf } from '../address/parameters.ts';
 import { useAddress } from '../address/use-address.ts';
 import { useAnswer } from '../api/results.ts';
-import { Filters, SelectFilter } from '../filters/controls.tsx';
+import { Chip, Filters } from '../filters/controls.tsx';
 import { PlaceFilters } from '../filters/scope.tsx';
+import { Count, Figure } from '../parts/figures.tsx';
 import { Empty, Loaded, PageHeading } from '../parts/panel.tsx';
 import { CodeLink, CommitId, CsvButton, SubsystemLink } from '../parts/references.tsx';
 import { AddressPager, Table } from '../parts/table.tsx';
-import { number } from '../parts/wording.ts';
 
 function HazardList({ hazards: { commit, items, total } }: { hazards: Answer<'hazards'> }): ReactNode {
   if (commit === null) return <Empty>The tip has not been audited yet. That is the last step of each scan.</Empty>;
@@ -79,16 +79,18 @@ export function Hazards(): ReactNode {
         actions={<CsvButton route="hazards.csv" query={filter} />}
       />
       <Filters>
-        <SelectFilter
-          name="check"
-          label="Check"
-          options={[
-            ['', 'Any'],
-            ...checks.map(({ check, hazards }): [string, string] => [check, `${check} (${number(hazards)})`]),
-          ]}
-        />
         <PlaceFilters />
+        <Chip name="check">{filter.check}</Chip>
       </Filters>
+      {checks.length > 0 && (
+        <dl className="headline">
+          {checks.map(({ check, hazards: count }) => (
+            <Figure key={check} label={check}>
+              <Count value={count} to={{ page: 'hazards', ...filter, check }} />
+            </Figure>
+          ))}
+        </dl>
+      )}
       <div className="panel">
         <Loaded query={hazards}>{(answer) => <HazardList hazards={answer} />}</Loaded>
       </div>

@@ -14,7 +14,7 @@ import { Count, Trend } from '../parts/figures.tsx';
 import { Empty, Loaded, PageHeading, Panel } from '../parts/panel.tsx';
 import { CsvButton, PathText } from '../parts/references.tsx';
 import { AddressPager, Table, type Column } from '../parts/table.tsx';
-import { counted, number, revisionName } from '../parts/wording.ts';
+import { counted, day, number, revisionName } from '../parts/wording.ts';
 import { GROUP_NOUNS } from './subsystems/group-table.tsx';
 import { GroupingSwitch } from './subsystems/grouping.tsx';
 
@@ -42,9 +42,10 @@ function CallsOverTime({ usage: { names, commits, partial } }: { usage: Answer<'
     [names, commits, compare, subsystem, path],
   );
   const callsAt = (point: number): Column<Name> => {
-    const rev = revisionName(commits.at(point)!);
+    const commit = commits.at(point)!;
+    const rev = revisionName(commit);
     return {
-      header: `At ${rev}`,
+      header: `At ${commit.tags[0] ?? day(commit.date)}`,
       className: 'number',
       cell: ({ name, calls }) =>
         partial ? (
@@ -73,7 +74,7 @@ function CallsOverTime({ usage: { names, commits, partial } }: { usage: Answer<'
             onChange: (chosen) => change({ compare: chosen }),
           }}
           columns={[
-            { header: 'Name', className: 'wide', cell: ({ name }) => <code>{name}</code> },
+            { header: 'Name', className: 'name', cell: ({ name }) => <code>{name}</code> },
             commits.length > 1 && callsAt(0),
             callsAt(-1),
             commits.length > 1 && { header: 'Trend', cell: ({ calls }) => <Trend values={calls} times={times} /> },
@@ -143,7 +144,7 @@ function OneName({ name }: { name: string }): ReactNode {
                   columns={[
                     {
                       header: GROUP_NOUNS[by].header,
-                      className: 'wide',
+                      className: 'name',
                       cell: (group) => (group.kind === 'subsystem' ? group.name : <PathText path={group.name} />),
                     },
                     {

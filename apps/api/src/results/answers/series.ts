@@ -1,73 +1,80 @@
+import type { State } from '@treewide/analyzer';
 import { compareBytes } from '@treewide/history/sites';
-import { readCommit, readCommits, resolveRevision, type Snapshot } from '@treewide/store/read/index';
+import { readCommit, readCommits, resolveRevision, type Ledger, type Snapshot } from '@treewide/store/read/index';
 import { groupPaths } from '../grouping.ts';
-import { isRelease, resolveRange, stretches, thin } from '../mainline.ts';
+import { changesIn, isRelease, resolveRange, stretches, thin } from '../mainline.ts';
 import { pageOf } from '../paging.ts';
 import type { Answer, Query } from '../schemas/routes.ts';
 import { POINTS } from '../schemas/series.ts';
 import { select, type Selection } from '../selection.ts';
 
-interface Chart {
-  source: Snapshot;
+interface Chart<Change> {
   selection: Selection;
-  positions: number[];
+  /** For each commit on the axis, the selected changes that lead up to it. */
+  steps: Change[][];
   axis: Pick<Answer<'progress'>, 'partial' | 'commits'>;
 }
 
+const zeros = (points: unknown[]): number[] => points.map(() => 0);
+
+function runningSums(changes: number[]): number[] {
+  let sum = 0;
+  return changes.map((change) => (sum += change));
+}
+
 /** A chart of the tip alone would be one dot, so it shows the whole history as that fills. */
-async function chartOf(snapshot: Snapshot, filter: Query<'progress'>): Promise<Chart> {
+async function chartOf<Change extends { position: number; pathId: number }>(
+  snapshot: Snapshot,
+  filter: Query<'progress'>,
+  changesOf: (ledger: Ledger) => Promise<Change[]>,
+): Promise<Chart<Change>> {
   const source = snapshot.building ?? snapshot;
   const selection = await select(snapshot, filter, source);
   const timeline = await source.ledger.timeline();
-  const positions = thin(timeline, await resolveRange(source, filter), filter.points ?? POINTS);
+  const range = await resolveRange(source, filter);
+  const changes = (await changesOf(source.ledger)).filter(selection.includes);
+  const moves = new Set(filter.even ? [] : changesIn(changes, range).map(({ position }) => position));
+  const positions = thin(timeline, range, filter.points ?? POINTS, moves);
   const commits = (await readCommits(source, positions)).map((commit) => ({
     ...commit,
     time: timeline.times[commit.position]!,
     release: commit.tags.some(isRelease),
   }));
-  return { source, selection, positions, axis: { partial: source !== snapshot, commits } };
+  return { selection, steps: [...stretches(changes, positions)], axis: { partial: source !== snapshot, commits } };
 }
 
 export async function progress(snapshot: Snapshot, filter: Query<'progress'>): Promise<Answer<'progress'>> {
-  const { source, selection, positions, axis } = await chartOf(snapshot, filter);
-  const running = source.history.cleanups.map(() => ({ open: 0, converted: 0, exempt: 0 }));
-  const samples: (typeof running)[] = [];
-  for (const changes of stretches(await source.ledger.totalChanges(), positions)) {
-    for (const change of changes) {
-      if (!selection.includes(change)) continue;
-      const counts = running[change.cleanup]!;
-      counts.open += change.open;
-      counts.converted += change.converted;
-      counts.exempt += change.exempt;
-    }
-    samples.push(running.map((counts) => ({ ...counts })));
+  const { selection, steps, axis } = await chartOf(snapshot, filter, (ledger) => ledger.totalChanges());
+  const byIndex: Record<State, number[]>[] = [];
+  for (const { index } of selection.cleanups) {
+    byIndex[index] = { open: zeros(steps), converted: zeros(steps), exempt: zeros(steps) };
   }
-  const cleanups = selection.cleanups.map(({ id, index }) => ({
-    cleanup: id,
-    open: samples.map((sample) => sample[index]!.open),
-    converted: samples.map((sample) => sample[index]!.converted),
-    exempt: samples.map((sample) => sample[index]!.exempt),
-  }));
+  steps.forEach((changes, point) => {
+    for (const change of changes) {
+      const { open, converted, exempt } = byIndex[change.cleanup]!;
+      open[point]! += change.open;
+      converted[point]! += change.converted;
+      exempt[point]! += change.exempt;
+    }
+  });
+  const cleanups = selection.cleanups.map(({ id, index }) => {
+    const { open, converted, exempt } = byIndex[index]!;
+    return { cleanup: id, open: runningSums(open), converted: runningSums(converted), exempt: runningSums(exempt) };
+  });
   return { ...axis, cleanups };
 }
 
 export async function usage(snapshot: Snapshot, filter: Query<'usage'>): Promise<Answer<'usage'>> {
-  const { source, selection, positions, axis } = await chartOf(snapshot, filter);
-  const steps = new Map<string, number[]>();
-  let point = 0;
-  for (const changes of stretches(await source.ledger.usageChanges(), positions)) {
-    for (const change of changes) {
-      if (!selection.includes(change)) continue;
-      if (!steps.has(change.name)) steps.set(change.name, new Array<number>(positions.length).fill(0));
-      steps.get(change.name)![point]! += change.calls;
+  const { steps, axis } = await chartOf(snapshot, filter, (ledger) => ledger.usageChanges());
+  const byName = new Map<string, number[]>();
+  steps.forEach((changes, point) => {
+    for (const { name, calls } of changes) {
+      if (!byName.has(name)) byName.set(name, zeros(steps));
+      byName.get(name)![point]! += calls;
     }
-    point++;
-  }
-  const names = [...steps]
-    .map(([name, changes]) => {
-      let calls = 0;
-      return { name, calls: changes.map((change) => (calls += change)) };
-    })
+  });
+  const names = [...byName]
+    .map(([name, changes]) => ({ name, calls: runningSums(changes) }))
     .filter(({ calls }) => calls.some((count) => count > 0))
     .sort((left, right) => right.calls.at(-1)! - left.calls.at(-1)! || compareBytes(left.name, right.name));
   return { ...axis, names };

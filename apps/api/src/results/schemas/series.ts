@@ -13,6 +13,13 @@ export const sampling = {
       description: 'Thin a longer range to about this many commits. Its ends and its tags are kept besides.',
     }),
   ),
+  even: Type.Optional(
+    Type.Boolean({
+      description:
+        'Choose the commits by the range alone, so that answers for other filters share them. ' +
+        'Otherwise those that change a count are kept too, if they are at most `points`.',
+    }),
+  ),
 };
 
 const series = {

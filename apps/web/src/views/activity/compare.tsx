@@ -22,13 +22,17 @@ function Totals({ summary, scope }: { summary: Answer<'summary'>; scope: Scope }
     className: 'number',
     cell: (row) => <ChangeCount standing={row} scope={scopeOf(row)} since={since} direction={direction} />,
   });
+  const rows = summary.cleanups.filter(
+    ({ open, openBefore, opened, closed }) => open + openBefore + opened + closed > 0,
+  );
+  if (rows.length === 0) return null;
   return (
     <Panel title={`From ${since} to ${rev}`}>
       <Table
         label="Open sites at both revisions"
-        rows={summary.cleanups}
+        rows={rows}
         columns={[
-          { header: 'Cleanup', className: 'wide', cell: ({ cleanup }) => <strong>{cleanup}</strong> },
+          { header: 'Cleanup', className: 'name', cell: ({ cleanup }) => <strong>{cleanup}</strong> },
           {
             header: `Open at ${since}`,
             className: 'number',

@@ -26,7 +26,7 @@ export function Contributors({ filter }: { filter: Query<'events'> }): ReactNode
               columns={[
                 {
                   header: 'Author',
-                  className: 'wide',
+                  className: 'name',
                   cell: ({ author }) => (
                     <span className="line">
                       {person(author).name} <span className="muted">{person(author).address}</span>

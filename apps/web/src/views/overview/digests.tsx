@@ -22,7 +22,7 @@ export function GotWorse({ since }: { since: string }): ReactNode {
   return (
     <Panel
       title={`Got worse since ${since}`}
-      hint={`Patches whose ${parameters.cleanup?.join(', ') ?? 'new'} sites are still open.`}
+      hint="Patches that opened sites which are still open."
       actions={
         total > 0 && <PageLink to={{ page: 'activity', ...filter }}>{counted(total, 'patch', 'patches')}</PageLink>
       }
@@ -63,7 +63,7 @@ export function ConvertNext(): ReactNode {
                   cell: ({ path, subsystem }) => (
                     <>
                       <PathText path={path} />
-                      <small>{subsystem}</small>
+                      {!scope.subsystem && <small>{subsystem}</small>}
                     </>
                   ),
                 },

@@ -29,14 +29,14 @@ function Tiles({ groups }: { groups: Answer<'subsystems'> }): ReactNode {
 
 export function OpenWork(): ReactNode {
   const { parameters } = useAddress();
-  const { by, triage, cleanup } = parameters;
+  const { by, triage } = parameters;
   const scope = scopeOf(parameters);
   const groups = useAnswer('subsystems', { ...scope, by, depth: 2, sort: triage ? 'untriaged' : 'open', limit: TILES });
   const isCut = groups.data?.items[TILES - 1]?.total.open;
   return (
     <Panel
       title="Where the open work is"
-      hint={`${cleanup?.join(', ') ?? 'Open sites'} by area${isCut ? `, for the ${TILES} with the most` : ''}.`}
+      hint={`Open sites by area${isCut ? `, for the ${TILES} with the most` : ''}.`}
       actions={
         <>
           <GroupingSwitch />

@@ -19,16 +19,17 @@ function BurnDown({ progress }: { progress: Answer<'progress'> }): ReactNode {
   const lines = useMemo(
     () =>
       progress.cleanups
-        .filter(({ open, converted }) => open.some(Boolean) || converted.some(Boolean))
         .map((series): Line => ({
           name: series.cleanup,
           style: known.findIndex(({ id }) => id === series.cleanup),
           commits: progress.commits,
           values: measured({ ...progress, cleanups: [series] }, measure),
           target: { page: 'sites', subsystem, path, cleanup: [series.cleanup], state: statesOf(measure) },
-        })),
+        }))
+        .filter(({ values }) => values.some((value) => (measure === 'progress' ? value !== null : value))),
     [progress, known, measure, subsystem, path],
   );
+  if (lines.length === 0) return <Empty>There is no {measure === 'progress' ? '' : measure} site in this range.</Empty>;
   return (
     <TimeChart
       label={`${measure} over time`}
@@ -77,6 +78,18 @@ function Periods(): ReactNode {
   );
 }
 
+/** Chooses the cleanup for all that follows on the page, and says what it is about. */
+export function CleanupChoice(): ReactNode {
+  const { cleanup } = useAddress().parameters;
+  const about = useTracked().history.cleanups.find(({ id }) => id === String(cleanup));
+  return (
+    <div className="actions choice-row" id="cleanup">
+      <CleanupFilter />
+      <p className="muted">{about ? `${about.finds} ${about.why}` : 'Applies to everything below.'}</p>
+    </div>
+  );
+}
+
 export function OverTime(): ReactNode {
   const { parameters } = useAddress();
   const query = { ...scopeOf(parameters), from: parameters.from, to: parameters.to };
@@ -88,7 +101,6 @@ export function OverTime(): ReactNode {
       title="Over time"
       actions={
         <>
-          <CleanupFilter />
           <MeasureSwitch />
           {hasHistory && <RangeFilter />}
           <CsvButton route="progress.csv" query={{ ...query, by }}>

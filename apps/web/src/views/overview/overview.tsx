@@ -11,7 +11,7 @@ import { CommitId } from '../../parts/references.tsx';
 import { counted, day, revisionName } from '../../parts/wording.ts';
 import { ConvertNext, GotWorse } from './digests.tsx';
 import { OpenWork } from './open-work.tsx';
-import { OverTime } from './over-time.tsx';
+import { CleanupChoice, OverTime } from './over-time.tsx';
 import { Standing } from './standing.tsx';
 
 const STARTS = {
@@ -51,6 +51,7 @@ export function Overview(): ReactNode {
         }
       />
       <Loaded query={useAnswer('summary', place)}>{(summary) => <Standing summary={summary} place={place} />}</Loaded>
+      <CleanupChoice />
       <OverTime />
       <div className="columns">
         {history.release && <GotWorse since={revisionName(history.release)} />}

@@ -1,6 +1,6 @@
 import type { Answer } from '@treewide/api/results/schemas/routes';
 import type { ReactNode } from 'react';
-import { PageLink } from '../../address/links.tsx';
+import { PageLink, usePage } from '../../address/links.tsx';
 import type { Place } from '../../address/parameters.ts';
 import { useAddress } from '../../address/use-address.ts';
 import { useAnswer, useTracked } from '../../api/results.ts';
@@ -8,6 +8,7 @@ import { TriageSwitch } from '../../filters/scope.tsx';
 import {
   Bar,
   ChangeCount,
+  Figure,
   OpenCount,
   ProgressBar,
   StateCount,
@@ -17,7 +18,7 @@ import {
 } from '../../parts/figures.tsx';
 import { Notice, Panel } from '../../parts/panel.tsx';
 import { CsvButton } from '../../parts/references.tsx';
-import { Table } from '../../parts/table.tsx';
+import { Table, type Column } from '../../parts/table.tsx';
 import { counted, percent, revisionName } from '../../parts/wording.ts';
 
 interface Props {
@@ -28,15 +29,6 @@ interface Props {
 type Row = Answer<'summary'>['cleanups'][number];
 
 const TREND_POINTS = 80;
-
-function Figure({ label, children }: { label: string; children: ReactNode }): ReactNode {
-  return (
-    <div>
-      <dt>{label}</dt>
-      <dd>{children}</dd>
-    </div>
-  );
-}
 
 function Headline({ summary: { total, since }, place }: Props): ReactNode {
   const figure = { standing: total, scope: place };
@@ -68,6 +60,8 @@ function Headline({ summary: { total, since }, place }: Props): ReactNode {
 
 function CleanupTable({ summary: { cleanups, since, total }, place }: Props): ReactNode {
   const { history } = useTracked();
+  const { parameters } = useAddress();
+  const page = usePage();
   const trends = useAnswer('progress', { ...place, points: TREND_POINTS }, history.start !== 'tip').data;
   const about = new Map(history.cleanups.map((cleanup) => [cleanup.id, cleanup]));
   const waits = ({ cleanup }: Row): boolean => about.get(cleanup)?.notStarted ?? false;
@@ -75,10 +69,7 @@ function CleanupTable({ summary: { cleanups, since, total }, place }: Props): Re
     standing: row,
     scope: { ...place, cleanup: [row.cleanup] },
   });
-  const change = (
-    direction: 'opened' | 'closed',
-    header: string,
-  ): Parameters<typeof Table<Row>>[0]['columns'][number] =>
+  const change = (direction: 'opened' | 'closed', header: string): Column<Row> | false =>
     since !== null && {
       header,
       hint: `Since ${revisionName(since)}`,
@@ -109,11 +100,13 @@ function CleanupTable({ summary: { cleanups, since, total }, place }: Props): Re
         columns={[
           {
             header: 'Cleanup',
-            className: 'wide',
+            className: 'name',
             cell: ({ cleanup }) => (
-              <span className="cleanup" title={about.get(cleanup)?.why}>
-                <strong>{cleanup}</strong>
-                <span className="muted optional">{about.get(cleanup)?.title}</span>
+              <span className="cleanup">
+                <PageLink to={{ ...parameters, page, cleanup: [cleanup], offset: undefined }} hash="#cleanup">
+                  {cleanup}
+                </PageLink>
+                <span className="muted">{about.get(cleanup)?.title}</span>
               </span>
             ),
           },

@@ -1,6 +1,7 @@
 import type { Item } from '@treewide/api/results/schemas/routes';
 import type { ReactNode } from 'react';
 import { PageLink } from '../../address/links.tsx';
+import { useAddress } from '../../address/use-address.ts';
 import { Tag } from '../../parts/figures.tsx';
 import { PathText, SubsystemLink } from '../../parts/references.tsx';
 import { Table, type Choice } from '../../parts/table.tsx';
@@ -26,6 +27,7 @@ export function SiteTags({ site: { state, confidence, uapi, triage, reason } }: 
 }
 
 export function SiteTable({ sites, rev, choice }: { sites: Site[]; rev?: string; choice?: Choice<Site> }): ReactNode {
+  const inOneSubsystem = useAddress().parameters.subsystem !== undefined;
   return (
     <Table
       label="Sites"
@@ -43,8 +45,9 @@ export function SiteTable({ sites, rev, choice }: { sites: Site[]; rev?: string;
                 <PathText path={path} line={line} />
               </PageLink>
               <small>
-                {scope && `${scope} · `}
-                <SubsystemLink name={subsystem} />
+                {scope}
+                {scope && !inOneSubsystem && ' · '}
+                {!inOneSubsystem && <SubsystemLink name={subsystem} />}
               </small>
             </>
           ),

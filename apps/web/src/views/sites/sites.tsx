@@ -66,10 +66,12 @@ function SiteFilters(): ReactNode {
 interface ListProps {
   sites: Answer<'sites'>;
   filter: Query<'sites'>;
+  /** The list is still that of the filter before. */
+  isStale: boolean;
   onTriaged: (done: TriageDone) => void;
 }
 
-function SiteList({ sites: { items, total, rev }, filter, onTriaged }: ListProps): ReactNode {
+function SiteList({ sites: { items, total, rev }, filter, isStale, onTriaged }: ListProps): ReactNode {
   const canChange = useCanChange();
   const [stories, setStories] = useState<string[]>([]);
   const [triaging, setTriaging] = useState<'chosen' | 'all' | null>(null);
@@ -95,7 +97,9 @@ function SiteList({ sites: { items, total, rev }, filter, onTriaged }: ListProps
             >
               Triage {stories.length > 0 && number(stories.length)} ticked…
             </button>
-            <button onClick={() => setTriaging('all')}>Triage all {number(total)}…</button>
+            <button disabled={isStale} onClick={() => setTriaging('all')}>
+              Triage all {number(total)}…
+            </button>
           </div>
         )}
       </div>
@@ -152,7 +156,15 @@ export function Sites(): ReactNode {
       )}
       <div className="panel">
         <Loaded query={sites}>
-          {(answer) => <SiteList key={toSearch(filter)} sites={answer} filter={filter} onTriaged={setDone} />}
+          {(answer) => (
+            <SiteList
+              key={toSearch(filter)}
+              sites={answer}
+              filter={filter}
+              isStale={sites.isPlaceholderData}
+              onTriaged={setDone}
+            />
+          )}
         </Loaded>
       </div>
     </>

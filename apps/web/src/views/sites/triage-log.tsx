@@ -55,7 +55,7 @@ export function TriageTable({ actions, brief = false }: { actions: Action[]; bri
             <>
               <span className="tags">
                 <Tag tone="triaged">{verdict ? VERDICTS[verdict] : 'No verdict'}</Tag>
-                {link && <WebLink href={link}>Patch</WebLink>}
+                {link && <WebLink href={link}>{new URL(link).hostname}</WebLink>}
                 <span className="muted">{dayAndTime(createdAt)}</span>
               </span>
               {note && <p className="note">{note}</p>}

@@ -57,7 +57,9 @@ export function Comparison(): ReactNode {
   const { repository } = useTracked();
   const { from, to } = parameters;
   const query = useQueries({
-    queries: scopesOf(parameters).map((scope) => answerQuery(repository, 'progress', { ...scope, from, to })),
+    queries: scopesOf(parameters).map((scope) =>
+      answerQuery(repository, 'progress', { ...scope, from, to, even: true }),
+    ),
     combine: together,
   });
   return (

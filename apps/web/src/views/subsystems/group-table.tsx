@@ -86,7 +86,7 @@ export function GroupTable({ groups: { items, since }, scope, by, targetOf, choi
         {
           header: GROUP_NOUNS[by].header,
           sort: 'name',
-          className: 'wide',
+          className: 'name',
           cell: (group) => (
             <>
               <PageLink to={targetOf(group)}>
@@ -102,13 +102,13 @@ export function GroupTable({ groups: { items, since }, scope, by, targetOf, choi
             </>
           ),
         },
+        { header: 'Progress', sort: 'progress', cell: ({ total }) => <ProgressBar progress={total.progress} /> },
         {
           header: 'Open',
           sort: 'open',
           className: 'number',
           cell: (group) => <OpenCount standing={group.total} scope={within(scope, group)} />,
         },
-        { header: 'Progress', sort: 'progress', cell: ({ total }) => <ProgressBar progress={total.progress} /> },
         changeColumn('opened', 'Opened'),
         changeColumn('closed', 'Closed'),
         since !== null && {

@@ -12,7 +12,7 @@ import { AddressPager } from '../../parts/table.tsx';
 import { counted, person, revisionName } from '../../parts/wording.ts';
 import { EventTable } from '../activity/events.tsx';
 import { ConvertNext, GotWorse } from '../overview/digests.tsx';
-import { OverTime } from '../overview/over-time.tsx';
+import { CleanupChoice, OverTime } from '../overview/over-time.tsx';
 import { Standing } from '../overview/standing.tsx';
 import { SiteTable } from '../sites/site-table.tsx';
 import { GROUP_NOUNS, GroupTable, useGroupOrder } from './group-table.tsx';
@@ -146,6 +146,7 @@ export function OneSubsystem(): ReactNode {
       </Loaded>
       {!summary.error && (
         <>
+          <CleanupChoice />
           <OverTime />
           <div className="columns">
             {since && <GotWorse since={revisionName(since)} />}
