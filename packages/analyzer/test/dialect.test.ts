@@ -116,6 +116,15 @@ test('the scope of a member is its outermost struct, or its function', () => {
   expect(sites(text, 'flex-array')).toEqual(['5 outer_t a', '7 tagged b', '8 f c']);
 });
 
+test('a struct may get its keyword from a macro', () => {
+  const text = `COUNTED_STRUCT(string) { int refs; char a[0]; };
+  #define QUEUE_BODY(type) { int in, out; type *b[0]; }
+  TEST(first) { int c[0]; use(c); }
+  TEST(second) { return d * e[0]; }
+  extern "C" { extern char f[]; }`;
+  expect(sites(text, 'flex-array')).toEqual(['1 string a', '2 QUEUE_BODY b']);
+});
+
 test('usage counts calls, and not declarations, definitions or members', () => {
   const { usage, calls } = read(`
     extern void * __alloc_size(1) kmalloc(size_t size, gfp_t flags);

@@ -20,7 +20,7 @@ test.each([
 
 test('a UAPI header gets the form of struct_group that it can use', () => {
   expect(placeFinding(marker, { path: 'uapi/a.h', linux: true }).suggestion).toBe(
-    '__struct_group(/* no tag */, io, /* no attributes */, ...); /* a */',
+    '__struct_group(/* no tag */, io, /* no attributes */, ...); /* from a */',
   );
 });
 

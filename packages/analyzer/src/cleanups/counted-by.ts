@@ -38,13 +38,15 @@ function judge(source: Source, member: ArrayMember): Verdict {
     };
   }
   const { name, type } = counter.member;
-  if (counter.unit === 'record') {
-    const reason = `${name} is the length of the whole record, and no member counts the array alone.`;
-    return { state: 'exempt', rule: RULE, confidence: 'medium', reason };
+  const mayCountBytes = counter.unit === 'bytes' && !holdsBytes(member);
+  // In memory, `size` often counts elements. In a wire format or an ABI, which use these types, it hardly ever does.
+  if (counter.unit === 'record' || (mayCountBytes && counter.confidence !== 'high' && type.startsWith('__'))) {
+    const length = counter.unit === 'record' ? 'the length of the whole record' : 'a length in bytes';
+    const reason = `${name} looks like ${length}, and no member counts the array's elements.`;
+    return { state: 'exempt', rule: RULE, confidence: 'low', reason };
   }
   const order = /^_*(le|be)\d/.exec(type)?.[1];
   const declaration = source.text({ start: member.body?.end ?? member.start, end: member.end }).replace(/ ?;$/, '');
-  const mayCountBytes = counter.unit === 'bytes' && !holdsBytes(member);
   const note = mayCountBytes ? `only if ${name} counts elements and not bytes` : '';
   return {
     state: 'open',

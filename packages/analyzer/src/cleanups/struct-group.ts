@@ -1,5 +1,5 @@
 import type { Cleanup, File, Verdict } from '../cleanup.ts';
-import { describe, isEmpty, successorOf } from '../members/array-member.ts';
+import { describe, successorOf } from '../members/array-member.ts';
 import { markerKind, partnerOf, rangeName, type Marker } from '../members/markers.ts';
 import { withNote } from '../suggestions.ts';
 import { isOffsetof, termsOf } from '../sizes/arithmetic.ts';
@@ -118,11 +118,11 @@ function judgeMarker(source: Source, member: Member, kind: Marker): Verdict {
   const partner = kind === 'offset' ? undefined : partnerOf(source, member, kind);
   const { members } = member.owner;
   const [from, to] = kind === 'end' ? [partner, member] : [member, partner];
-  const first = from ? successorOf(source, from) : members[0];
-  const last = kind === 'offset' ? undefined : members[(to?.index ?? members.length) - 1];
-  const range = [...new Set([first, last])].flatMap((each) => (each && !isEmpty(source, each) ? describe(each) : []));
+  const first = from && successorOf(source, from);
+  const last = to && members[to.index - 1];
   const name = rangeName(member);
-  const notes = [kind === 'offset' ? `from ${range[0]} on` : range.join(' to '), name ? '' : 'choose a name'];
+  const range = [first ? `from ${describe(first)}` : '', last && last !== from ? `up to ${describe(last)}` : ''];
+  const notes = [range.join(' ').trim(), name ? '' : 'choose a name'];
   return {
     state: 'open',
     rule: 'range-marker',

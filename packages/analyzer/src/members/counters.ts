@@ -67,12 +67,16 @@ export function findCounter(source: Source, array: Member): Counter | null {
     const isOpaque = array.pointers === 0 && (PRIVATE_AREA.test(array.name) || isBitmap(array));
     if (!best || (isOpaque && best.weight < (holdsBytes(array) ? BARE : PARTLY_NAMED))) return null;
     const { member, weight, evidence } = best;
-    const quantity = weight < SIZES_IT ? quantityOf(member.name) : null;
+    const quantity = weight < SIZES_IT && !saysElements(source, member) ? quantityOf(member.name) : null;
     const isRecord = weight < PARTLY_NAMED && quantity?.subject.some((word) => WHOLE_RECORD.test(word));
     const unit = quantity?.unit === 'bytes' ? (isRecord ? 'record' : 'bytes') : 'elements';
     const confidence = weight >= PARTLY_NAMED ? 'high' : weight >= SHARES_A_WORD ? 'medium' : 'low';
     return { member, evidence, unit, confidence };
   });
+}
+
+function saysElements(source: Source, counter: Member): boolean {
+  return /\bnumber of (?!bytes|octets)/i.test(commentOn(source, counter));
 }
 
 function settingOf(source: Source, array: Member): Setting {

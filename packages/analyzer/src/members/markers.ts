@@ -6,6 +6,7 @@ import { followerOf, lengthOf, successorOf } from './array-member.ts';
 import { commentOn } from './comments.ts';
 import { findCounter } from './counters.ts';
 import { quantityOf } from './quantities.ts';
+import { usesOf } from './uses.ts';
 
 /** An `offset` marks one place, such as a bit field's byte. An `alignment` is there for its type or attribute. */
 export type Marker = 'start' | 'end' | 'offset' | 'cache-line' | 'alignment';
@@ -36,7 +37,14 @@ export function markerKind(source: Source, member: Member): Marker | null {
   if (/cache ?line/i.test(comment)) return 'cache-line';
   if (words.some((word) => PLACE.test(word)) || /\bmarker\b/i.test(comment)) return 'offset';
   if (standsForData(source, member, comment)) return null;
-  return alignment ? 'alignment' : 'offset';
+  if (alignment) return 'alignment';
+  const hasCompany = source.remember(
+    markerKind,
+    member.owner,
+    () => member.owner.members.filter((each) => lengthOf(source, each) === 0 && successorOf(source, each)).length > 1,
+  );
+  const isLocated = usesOf(source, member).some(({ call }) => call?.text.startsWith('offsetof'));
+  return hasCompany || isLocated ? 'offset' : null;
 }
 
 /** Wire formats put a variable-length field before fixed ones, and then a `[0]` is data although it is not last. */

@@ -177,10 +177,13 @@ const isEmbedded: Rule = (source, member) => {
   return embedder && `Its struct is embedded as ${embedder.name}, with more members after it.`;
 };
 
-const isAlone: Rule = (_source, member) =>
-  !member.owner.holder &&
-  member.owner.members.length === 1 &&
+const isAlone: Rule = (_source, { owner }) =>
+  owner.members.length === 1 &&
+  (!owner.holder || (owner.keyword === 'struct' && owner.holder.name !== '')) &&
   'It is the whole struct, with no header to give it a length.';
+
+const isOneRow: Rule = (_source, { dimensions }) =>
+  dimensions.length > 1 && 'It is one row of a table, and nothing counts the rows.';
 
 const isOneWord: Rule = (_source, member) =>
   member.pointers === 0 &&
@@ -230,12 +233,12 @@ const RULES: [rule: Rule, isTail: boolean, confidence: Confidence][] = [
   [isPadding, false, 'high'],
   [isSizedAtRunTime, true, 'high'],
   [isAllocatedWithTail, true, 'high'],
-  [isIndexed, true, 'high'],
   [hasCounter('high'), true, 'high'],
+  [isAllocatedPlain, false, 'medium'],
+  [isIndexed, true, 'high'],
   [commentSaysFixed, false, 'medium'],
   [structCommentSaysVariable, true, 'medium'],
   [isCopied, true, 'medium'],
-  [isAllocatedPlain, false, 'medium'],
   [hasCounter('medium'), true, 'medium'],
   [isAlone, false, 'medium'],
   [isLikeNeighbours, false, 'medium'],
@@ -245,6 +248,7 @@ const RULES: [rule: Rule, isTail: boolean, confidence: Confidence][] = [
   [hasCounter('low'), true, 'medium'],
   [isEmbedded, false, 'medium'],
   [isOneWord, false, 'low'],
+  [isOneRow, false, 'low'],
 ];
 
 export function judgeOneElement({ source, allocations }: File, member: ArrayMember): Judgement {

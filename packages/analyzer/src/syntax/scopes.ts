@@ -1,9 +1,9 @@
-import { MACRO_END } from '../source/characters.ts';
+import { MACRO_END, MACRO_START } from '../source/characters.ts';
 import type { Block } from '../source/outline.ts';
 import type { Source } from '../source/source.ts';
-import { codeTokenAfter, openerOf, tokenAfter, tokenBefore, tokensUntil } from '../source/tokens.ts';
+import { codeTokenAfter, isBoundary, openerOf, tokenAfter, tokenBefore, tokensUntil } from '../source/tokens.ts';
 import type { Span, Token } from '../source/tokens.ts';
-import { isAnnotation, isCapitals, isQualifier } from './dialect.ts';
+import { isAnnotation, isCapitals, isQualifier, isStatementKeyword } from './dialect.ts';
 
 /** A function with its parameters, a macro, an outermost struct or a variable's initializer. */
 export interface Scope extends Span {
@@ -59,7 +59,34 @@ function tokenBeforeMacros(source: Source, at: number): Token {
 
 /** Null unless the block is the body of a struct or union. */
 export function structHead(source: Source, block: Block): StructHead | null {
-  if (block.isMacro) return null;
+  return block.isMacro ? null : (writtenHead(source, block) ?? headFromMacro(source, block));
+}
+
+/** A macro may supply the word `struct`. No function ends by declaring `name[]` or `name[0]`, so such a block is one. */
+function headFromMacro(source: Source, block: Block): StructHead | null {
+  const { code } = source;
+  const semicolon = tokenBefore(code, block.close);
+  let token = tokenBefore(code, semicolon.start);
+  if (semicolon.text !== ';' || token.text !== ']') return null;
+  token = tokenBefore(code, token.start);
+  if (token.text === '0') token = tokenBefore(code, token.start);
+  if (token.text !== '[') return null;
+  const words: string[] = [];
+  for (token = tokenBefore(code, token.start); !isBoundary(token); token = tokenBefore(code, token.start)) {
+    if (token.text !== '*' && (token.kind !== 'word' || words.push(token.text) > MAX_HEAD_WORDS)) return null;
+  }
+  if (words.length < 2 || words.some((word) => isStatementKeyword(word) || /^(extern|static|typedef)$/.test(word)))
+    return null;
+  const last = tokenBefore(code, block.open);
+  const open = last.text === ')' ? openerOf(code, last) : null;
+  const macro = open && tokenBefore(code, open.start);
+  if (!macro) return last.text === MACRO_START ? { keyword: 'struct', tag: '', start: block.open } : null;
+  return isCapitals(macro.text)
+    ? { keyword: 'struct', tag: codeTokenAfter(code, open.end).text, start: macro.start }
+    : null;
+}
+
+function writtenHead(source: Source, block: Block): StructHead | null {
   const { code } = source;
   let tag = '';
   let token = tokenBefore(code, block.open);
