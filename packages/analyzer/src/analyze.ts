@@ -1,3 +1,4 @@
+import { PRODUCT_HELPERS } from './allocators.ts';
 import type { Candidates } from './candidates.ts';
 import type { File } from './cleanup.ts';
 import { portable, scopeName, toFindings, toUnparsed, type Report } from './findings.ts';
@@ -40,6 +41,11 @@ export function analyzeCandidates(bytes: Buffer, candidates: Candidates, vocabul
 
 function nothing(skipped: string | null): Analysis {
   return { findings: [], usage: {}, calls: [], candidates: 0, unparsed: [], skipped };
+}
+
+function mayAddProduct(tokens: readonly Token[]): boolean {
+  const has = (test: (text: string) => boolean): boolean => tokens.some(({ text }) => test(text));
+  return has((text) => text === '+') && has((text) => text === '*' || PRODUCT_HELPERS.includes(text));
 }
 
 /** Reads each candidate's region once, and offers it to every cleanup. */
@@ -95,14 +101,9 @@ class Pass implements File {
 
   /** Whether a candidate is code. One that an unclosed comment or quote hides is reported. */
   private isCode(at: number): boolean {
-    const { code, faults } = this.source;
-    if (code[at]! > ' ') return true;
-    if (faults.length === 0) return false;
-    const starts = this.source.remember(faults, null, () =>
-      faults.sort((a, b) => a.start - b.start).map(({ start }) => start),
-    );
-    const fault = faults[countBelow(starts, at) - 1];
-    if (fault && at < fault.end) {
+    if (this.source.code[at]! > ' ') return true;
+    const fault = this.source.faultAt(at);
+    if (fault) {
       this.candidates++;
       this.unparsed.set(at, fault.reason);
     }
@@ -131,14 +132,7 @@ class Pass implements File {
     for (const at of sums) {
       if (at < end || !this.isCode(at)) continue;
       const tokens = arithmeticAround(code, at);
-      if (
-        tokens &&
-        !(
-          tokens.some(({ text }) => text === '+') &&
-          tokens.some(({ text }) => text === '*' || text.endsWith('_size') || text === 'size_mul')
-        )
-      )
-        continue;
+      if (tokens && !mayAddProduct(tokens)) continue;
       this.candidates++;
       const expression = parseExpression(tokens);
       end = tokens?.at(-1)?.end ?? end;

@@ -29,12 +29,14 @@ const TABLE_SLOTS = 1 << 15;
 const [OPEN_BRACKET, CLOSE_BRACKET, SEMICOLON, PLUS] = [codeOf('['), codeOf(']'), codeOf(';'), codeOf('+')];
 const [SLASH, STAR, ZERO, ONE] = [codeOf('/'), codeOf('*'), codeOf('0'), codeOf('1')];
 const [SPACE, LF, HASH] = [32, 10, codeOf('#')];
-const BLANK_OR_PARENTHESIS = tableOf(/[\0- ()\\]/);
+const IN_NAME = tableOf(/[\w$]/);
+const AFTER_CALLED_NAME = tableOf(/[(/\\#\xa0\xc2]/);
+const BLANK_OR_PARENTHESIS = tableOf(/[\0- ()\\\xa0\xc2]/);
 const IN_SMALL_NUMBER = tableOf(/[01xXuUlL]/);
 const MAY_HIDE_SEMICOLON = tableOf(/["'#{]/);
-const AFTER_MEMBER = tableOf(/[\w;,[)/\\#}]/);
+const AFTER_MEMBER = tableOf(/[\w;,[)/\\#}\xa0\xc2]/);
 /** The line before may end in a `//` comment, and so in anything. */
-const BEFORE_MEMBER = tableOf(/[\w*,(){};/\n#\x80-\xff]/);
+const BEFORE_MEMBER = tableOf(/[\w*,)}/\n#\x80-\xff]/);
 const MAX_NAME_BYTES = 256;
 
 /** A hash of three bytes. The multiplier's low byte is zero, so a fourth byte would fall out of the product. */
@@ -98,8 +100,8 @@ export class CandidateFinder {
     for (const hit of hits) {
       if (hit < end) continue;
       let at = hit;
-      while (at > 0 && isWordCode(bytes[at - 1])) at--;
-      for (end = hit + 1; isWordCode(bytes[end]);) end++;
+      while (at > 0 && IN_NAME[bytes[at - 1]!]) at--;
+      for (end = hit + 1; end < bytes.length && IN_NAME[bytes[end]!];) end++;
       if (end - at === 'sizeof'.length && startsWith(bytes, at, SIZEOF)) {
         if (lastSizeof >= 0 && mayBeAdded(bytes, lastSizeof, at)) found.sums.push(at);
         lastSizeof = end;
@@ -141,7 +143,7 @@ function startsWith(bytes: Buffer, at: number, word: Buffer): boolean {
 function mayBeCalled(bytes: Buffer, end: number): boolean {
   let at = end;
   while (at < bytes.length && bytes[at]! <= SPACE) at++;
-  return at < bytes.length && '(/\\#'.includes(String.fromCharCode(bytes[at]!));
+  return at < bytes.length && AFTER_CALLED_NAME[bytes[at]!] === 1;
 }
 
 /** Two `sizeof`s are in one sum only if a `+` and no `;` is between them. A comment or a literal leaves that open. */

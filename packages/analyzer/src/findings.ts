@@ -25,7 +25,7 @@ export function portable(text: string, limit: number = MAX_NAME): string {
 
 export function scopeName(source: Source, at: number): string {
   const scope = scopeAt(source, at);
-  return scope ? source.remember(scopeName, scope, () => portable(Buffer.from(scope.name, 'latin1').toString())) : '';
+  return scope ? source.remember(scopeName, scope, () => portable(scope.name)) : '';
 }
 
 export function toFindings(source: Source, reports: Report[], { helpers }: Vocabulary): Finding[] {

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { CLEANUPS, MAX_FILE_BYTES, MAX_NESTING, analyze, decodeSource } from '../src/index.ts';
 import { fixture, read } from './examples.ts';
 
-const TEXT = `/* Größe */ void f(int n) {\n\t/* é */ p = kmalloc(n * sizeof("ü"), GFP_KERNEL);\n}\n#define M(n) \\\n vmalloc(n * 2)\n${CLEANUPS.map(({ id }) => fixture(id).text).join('')}`;
+const TEXT = `/* Größe */ void größe(int n) {\n\t/* é */ p = kmalloc(n * sizeof("ü"), GFP_KERNEL);\n}\n#define M(n) \\\n vmalloc(n * 2)\n${CLEANUPS.map(({ id }) => fixture(id).text).join('')}`;
 const utf16 = (text: string) => Buffer.from(text, 'utf16le');
 const utf32 = (text: string) => Buffer.from(Uint32Array.from(text, (each) => each.codePointAt(0)!).buffer);
 
@@ -24,6 +24,11 @@ describe.each<[string, Buffer]>([
 test('columns count characters', () => {
   const [finding] = read('void f(void) { /* 🐧é */ p = vmalloc(n * 2); }').findings;
   expect(finding).toMatchObject({ line: 1, column: 29 });
+});
+
+test.each(['utf8', 'latin1'] as const)('a no-break space in %s code is a space', (encoding) => {
+  const text = 'struct s { int n; u8 a [0] ; }; void f(void) { p = vmalloc (n * 2); }';
+  expect(analyze(Buffer.from(text.replaceAll(' ', '\xa0'), encoding))).toEqual(read(text));
 });
 
 test('the last line needs no line break', () => {

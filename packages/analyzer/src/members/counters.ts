@@ -4,7 +4,7 @@ import { isByteType, isIntegerType, isScalarType, wordsOf } from '../syntax/dial
 import { areAlternatives, fieldsOf, isTransparent, type Member, type Struct } from '../syntax/structs.ts';
 import type { Confidence } from '../types.ts';
 import { holdersOf } from './array-member.ts';
-import { commentOn } from './comments.ts';
+import { commentOn, commentOnStruct } from './comments.ts';
 import { isAmong, isPlural, quantityOf, singular, type Quantity } from './quantities.ts';
 import { countsOf } from './uses.ts';
 
@@ -48,6 +48,7 @@ const NOT_CONTENT =
   /^(ref|use|usage|user|open|seq|sequence|serial|version|ver|rev|retry|err|error|fail|drop|dropped|hdr|header|head|block|blk|sector|min|gen|hop|link|lock|busy|pending|active|free|poll|repeat|loop|wrap|remaining|written|tag|magic|id|idx|index|offset|off|mask|shift|type|flag|time|timeout|state|bit|prefix|cache)$/;
 const WHOLE_RECORD = /^(rec|record|struct|structure|arg|tot)$/;
 const PRIVATE_AREA = /(priv|private|privdata|ctx|context|(drv|driver)_?data)$/i;
+const COUNTS = /(?:\b(?:number|num|no\.?|count|size|length|len) of|#(?: of)?|how many) ((?:\S+ ?){1,6})/i;
 const BITMAP = /(mask|bitmap|bits|cpus|span|map)$/;
 
 /** The struct in which the compiler looks for a member's counter: its own, or the one that an anonymous part is in. */
@@ -111,7 +112,7 @@ function weigh(source: Source, member: Member, setting: Setting): Clue | null {
   const quantity = quantityOf(member.name);
   const clues = [
     quantity ? quantityClue(member, quantity, setting) : pluralClue(member, setting),
-    commentClue(source, member, setting.array),
+    commentClue(source, member, quantity, setting.array),
     useClue(source, member, setting.array),
   ].filter((clue) => clue !== null);
   if (clues.length === 0) return null;
@@ -181,20 +182,26 @@ function quantityClue(member: Member, quantity: Quantity, setting: Setting): Clu
     : null;
 }
 
-function commentClue(source: Source, member: Member, array: Member): Clue | null {
+function commentClue(source: Source, member: Member, quantity: Quantity | null, array: Member): Clue | null {
   const mentions = (comment: string, name: string): boolean => comment.split(/\W+/).includes(name);
-  if (member.name.length > 4 && mentions(commentOn(source, array), member.name) && quantityOf(member.name)) {
+  if (member.name.length > 4 && quantity && mentions(commentOn(source, array), member.name)) {
     return { weight: PARTLY_NAMED, evidence: `is named in the comment on ${array.name}` };
   }
-  const counted = /(?:\b(?:number|num|no\.?|count|size|length|len) of|#(?: of)?|how many) ((?:\S+ ?){1,6})/i.exec(
-    commentOn(source, member),
-  )?.[1];
+  const counted = mayCount(source, member) ? COUNTS.exec(commentOn(source, member))?.[1] : undefined;
   if (!counted) return null;
   if (mentions(counted, array.name) || /\b(follow|below|trailing)/i.test(counted)) {
     return { weight: DESCRIBED, evidence: `is described as the length of ${array.name}` };
   }
   const isAlike = isAmong(wordsOf(array.name).at(-1) ?? '', wordsOf(counted).slice(0, 3));
   return isAlike ? { weight: SHARES_A_WORD, evidence: `is described as a count of ${array.name}` } : null;
+}
+
+/** One look at all of a struct's text spares finding the comment of each member. */
+function mayCount(source: Source, member: Member): boolean {
+  const { owner } = holdersOf(member).at(-1)!;
+  return source.remember(mayCount, owner, () =>
+    /\b(of|many)\b|# /i.test(source.written(owner) + commentOnStruct(source, member)),
+  );
 }
 
 function useClue(source: Source, member: Member, array: Member): Clue | null {

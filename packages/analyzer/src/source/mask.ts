@@ -18,13 +18,13 @@ export interface Masked {
   faults: Fault[];
 }
 
-const [LF, CR, SPACE, TAB] = [10, 13, 32, 9];
+const [LF, CR, SPACE, TAB, NO_BREAK_SPACE] = [10, 13, 32, 9, 0xa0];
 const [SLASH, STAR, BACKSLASH, HASH] = [codeOf('/'), codeOf('*'), codeOf('\\'), codeOf('#')];
 const [QUOTE, APOSTROPHE, OPEN_BRACE, CLOSE_BRACE] = [codeOf('"'), codeOf("'"), codeOf('{'), codeOf('}')];
 const [OPEN_PARENTHESIS, CLOSE_PARENTHESIS] = [codeOf('('), codeOf(')')];
 /* eslint-disable no-control-regex */
-const STOPS_IN_CODE = tableOf(/[\0-\x05"'#/\\{}]/);
-const STOPS_IN_DIRECTIVE = tableOf(/[\0-\x05\n"'/\\{}]/);
+const STOPS_IN_CODE = tableOf(/[\0-\x05"'#/\\{}\xa0]/);
+const STOPS_IN_DIRECTIVE = tableOf(/[\0-\x05\n"'/\\{}\xa0]/);
 /* eslint-enable no-control-regex */
 const STOPS_IN_LITERAL = tableOf(/[\n"'\\]/);
 const CONDITIONAL = /^#\s*(if|ifdef|ifndef|elif|elifdef|elifndef|else|endif)\b(.*)/s;
@@ -92,6 +92,7 @@ class Masker {
       } else if (code === SLASH) at = this.comment(at);
       else if (code === QUOTE || code === APOSTROPHE) at = this.literal(at, isCode);
       else if (code === HASH) at = this.startsLine(at) ? this.directive(at) : at + 1;
+      else if (code === NO_BREAK_SPACE) at = this.noBreakSpace(at);
       else at = this.blank(at, code === BACKSLASH ? this.afterBackslash(at) : at + 1);
     }
   }
@@ -102,6 +103,13 @@ class Masker {
     if (to - from > 48) work.fill(SPACE, from, to);
     else for (let at = from; at < to; at++) work[at] = 32;
     return to;
+  }
+
+  /** Code pasted from a web page has them. In UTF-8 the byte may also be part of another character. */
+  private noBreakSpace(at: number): number {
+    const before = this.work[at - 1] ?? SPACE;
+    if (before === 0xc2) return this.blank(at - 1, at + 1);
+    return before < 0x80 ? this.blank(at, at + 1) : at + 1;
   }
 
   /** Past the line break if the backslash continues its line, and otherwise past the backslash. */

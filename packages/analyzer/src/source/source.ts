@@ -12,13 +12,15 @@ const SEARCHES_BEFORE_INDEX = 48;
 export class Source {
   readonly code: string;
   readonly outline: Outline;
-  readonly faults: Fault[];
+  private readonly faults: Fault[];
+  private readonly faultStarts: number[];
   private readonly memos = new Map<unknown, Map<unknown, unknown>>();
   private searched = 0;
   private index: Map<string, number[]> | undefined;
 
   constructor(readonly bytes: Buffer) {
     ({ code: this.code, outline: this.outline, faults: this.faults } = mask(bytes));
+    this.faultStarts = this.faults.sort((one, other) => one.start - other.start).map(({ start }) => start);
   }
 
   /** A span's code on one line, without comments. */
@@ -41,6 +43,12 @@ export class Source {
   /** A span as it is in the file, comments and all. */
   written({ start, end }: Span): string {
     return decodeText(this.bytes.subarray(start, end));
+  }
+
+  /** The unclosed comment, quote or `#if 0` that hides an offset. */
+  faultAt(at: number): Fault | undefined {
+    const fault = this.faults[countBelow(this.faultStarts, at) - 1];
+    return fault && at < fault.end ? fault : undefined;
   }
 
   /** The offsets at which a word stands in the code, in order. */

@@ -1,4 +1,5 @@
 import { MACRO_END, MACRO_START } from '../source/characters.ts';
+import { decodeText } from '../source/decode.ts';
 import type { Block } from '../source/outline.ts';
 import type { Source } from '../source/source.ts';
 import { codeTokenAfter, isBoundary, openerOf, tokenAfter, tokenBefore, tokensUntil } from '../source/tokens.ts';
@@ -29,7 +30,15 @@ export function scopeAt(source: Source, at: number): Scope | null {
     if (!isLinkage) outermost = block;
   }
   const block = outermost;
-  return block && source.remember(scopeAt, block, () => readScope(source, block));
+  return (
+    block &&
+    source.remember(scopeAt, block, () => {
+      const scope = readScope(source, block);
+      // Masked code has a character for each byte, where a name may have letters of several.
+      if (!block.isMacro && /[\x80-\xff]/.test(scope.name)) scope.name = decodeText(Buffer.from(scope.name, 'latin1'));
+      return scope;
+    })
+  );
 }
 
 function readScope(source: Source, block: Block): Scope {
@@ -48,7 +57,7 @@ function readScope(source: Source, block: Block): Scope {
 
 export function macroName(source: Source, macro: Block): string {
   const head = source.written({ start: macro.open, end: tokenAfter(source.code, macro.open + 1).start });
-  return /define(?:\s|\\|\/\*.*?\*\/)*([\w$]*)/s.exec(head)?.[1] ?? '';
+  return /define(?:\s|\\|\/\*.*?\*\/)*([\p{L}\w$]*)/su.exec(head)?.[1] ?? '';
 }
 
 function tokenBeforeMacros(source: Source, at: number): Token {

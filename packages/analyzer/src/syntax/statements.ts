@@ -1,5 +1,6 @@
 // What surrounds a place in its statement, found by stepping over tokens.
 import { MAX_REGION_TOKENS } from '../limits.ts';
+import { isWordCode } from '../source/characters.ts';
 import type { Source } from '../source/source.ts';
 import { closes, codeTokenAfter, isBoundary, openerOf, opens, tokenBefore, tokensUntil } from '../source/tokens.ts';
 import type { Span, Token } from '../source/tokens.ts';
@@ -92,7 +93,7 @@ function isTypeofBefore(code: string, token: Token): boolean {
 /** Whether the name is called here, as opposed to declared, defined, or a member of something. */
 export function isCalled(source: Source, name: Span): boolean {
   const { code } = source;
-  if (codeTokenAfter(code, name.end).text !== '(') return false;
+  if (isWordCode(code.charCodeAt(name.start - 1)) || codeTokenAfter(code, name.end).text !== '(') return false;
   let before = tokenBefore(code, name.start);
   if (before.text === '.' || before.text === '->' || before.text.endsWith('#')) return false;
   const scope = scopeAt(source, name.start);
