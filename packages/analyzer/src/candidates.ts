@@ -7,7 +7,7 @@ export interface Candidates {
   words: { name: string; at: number }[];
   /** A `[` that may make a member `[]`, `[0]` or `[1]`. */
   brackets: number[];
-  /** A `sizeof` that may be added to an earlier one. */
+  /** A `sizeof` that may be in one sum with another. */
   sums: number[];
 }
 
@@ -38,6 +38,7 @@ const AFTER_MEMBER = tableOf(/[\w;,[)/\\#}\xa0\xc2]/);
 /** The line before may end in a `//` comment, and so in anything. */
 const BEFORE_MEMBER = tableOf(/[\w*,)}/\n#\x80-\xff]/);
 const MAX_NAME_BYTES = 256;
+const SIZEOF = Buffer.from('sizeof');
 
 /** A hash of three bytes. The multiplier's low byte is zero, so a fourth byte would fall out of the product. */
 function slotAt(bytes: Buffer, at: number): number {
@@ -102,9 +103,12 @@ export class CandidateFinder {
       let at = hit;
       while (at > 0 && IN_NAME[bytes[at - 1]!]) at--;
       for (end = hit + 1; end < bytes.length && IN_NAME[bytes[end]!];) end++;
-      if (end - at === 'sizeof'.length && startsWith(bytes, at, SIZEOF)) {
-        if (lastSizeof >= 0 && mayBeAdded(bytes, lastSizeof, at)) found.sums.push(at);
-        lastSizeof = end;
+      if (end - at === SIZEOF.length && startsWith(bytes, at, SIZEOF)) {
+        if (lastSizeof >= 0 && mayBeAdded(bytes, lastSizeof, at)) {
+          if (found.sums.at(-1) !== lastSizeof) found.sums.push(lastSizeof);
+          found.sums.push(at);
+        }
+        lastSizeof = at;
       } else if (end - at <= MAX_NAME_BYTES && mayBeCalled(bytes, end)) {
         const name = this.names.get(bytes.toString('latin1', at, end));
         if (name) found.words.push({ name, at });
@@ -131,8 +135,6 @@ export class CandidateFinder {
     }
   }
 }
-
-const SIZEOF = Buffer.from('sizeof');
 
 function startsWith(bytes: Buffer, at: number, word: Buffer): boolean {
   if (at + word.length > bytes.length) return false;

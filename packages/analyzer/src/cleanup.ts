@@ -2,7 +2,7 @@ import type { ArrayMember } from './members/array-member.ts';
 import type { Allocation } from './sizes/allocation.ts';
 import type { Flow } from './sizes/locals.ts';
 import type { Token } from './source/tokens.ts';
-import type { Expression } from './syntax/expression.ts';
+import type { Call, Expression } from './syntax/expression.ts';
 import type { CleanupInfo, Confidence } from './types.ts';
 
 /** Where a site is, and what it is called. */
@@ -25,7 +25,7 @@ export interface File extends Flow {
   /** Of two reports by a cleanup at one offset, the first stands. */
   report(cleanup: string, spot: Spot, verdict: Verdict): void;
   /** Parses a call, or lists it as unparsed and gives null. */
-  parseCall(name: Token): Extract<Expression, { kind: 'call' }> | null;
+  parseCall(name: Token): Call | null;
 }
 
 /** A cleanup takes the kinds of place that it wants. Within a file, they come in this order. */

@@ -5,7 +5,7 @@ import type { Span } from './source/tokens.ts';
 /** Code, and what a reader must know to use it. */
 export interface Advice {
   code: string;
-  note: string;
+  notes: string[];
 }
 
 /** Notes go in a comment, so that the suggestion can be pasted whole. */

@@ -5,12 +5,12 @@ import { soleOrigin } from '../sizes/locals.ts';
 import { countBelow } from '../source/sorted.ts';
 import type { Source } from '../source/source.ts';
 
+import { openerOf, tokenBefore } from '../source/tokens.ts';
 import { bare } from '../syntax/expression.ts';
 
 const ID = 'kvmalloc';
 /** How many allocations may stand between a kmalloc() and its fallback. */
 const REACH = 3;
-const MAX_CONDITION_BYTES = 600;
 
 export const kvmalloc: Cleanup = {
   info: {
@@ -80,7 +80,7 @@ function isPair(source: Source, small: Allocation, large: Allocation): boolean {
   if (between.startsWith('?:') || successes.some((test) => between.includes(test))) return true;
 
   const areBranches = one === 'return' || /^[^;]*:|else/.test(between);
-  return areBranches && isChosenBySize(source, first, sizes);
+  return areBranches && isChosenBySize(conditionOf(source, first, second), sizes);
 }
 
 /** Whether the branch that a test opens is still running at the end of the code, and has not given up. */
@@ -90,13 +90,24 @@ function isInBranch(code: string): boolean {
 }
 
 /** Code that picks an allocator by a mode or a flag wants that kind of memory, which kvmalloc() does not promise. */
-function isChosenBySize(source: Source, first: Allocation, sizes: readonly string[]): boolean {
-  const start = Math.max(first.scope?.start ?? 0, first.call.start - MAX_CONDITION_BYTES);
-  const before = source.code.slice(start, first.call.start).replace(/\s+/g, ' ');
-  const condition =
-    /([^;{}]*)\?[^;{}]*$/.exec(before)?.[1] ?? before.slice(before.search(/\bif\b(?!.*\bif\b)/)).split(/[{;]/)[0]!;
-  const test = condition.replace(/->|<<|>>/g, '.').replace(/\) (return|[^=()]*=)[^=].*$/, ')');
-  return /[<>]|big|large|small|huge|fits|_vmalloc ?\(/i.test(test) || sizes.some((size) => test.includes(size));
+function isChosenBySize(condition: string, sizes: readonly string[]): boolean {
+  const compares = /[<>]/.test(condition.replace(/->|<<|>>/g, ''));
+  return (
+    compares ||
+    /big|large|small|huge|fits|_vmalloc\(/i.test(condition) ||
+    sizes.some((size) => condition.includes(size))
+  );
+}
+
+/** The condition of the `?:` or the `if` whose first branch holds the first call, without white space. */
+function conditionOf(source: Source, first: Allocation, second: Allocation): string {
+  const { code, outline } = source;
+  const [test, branch] = source.compact({ start: first.destination.start, end: first.call.start }).split('?');
+  if (branch !== undefined) return test!;
+  const block = outline.blockAt(first.call.start);
+  const close = tokenBefore(code, block && block.close < second.call.start ? block.open : first.destination.start);
+  const open = close.text === ')' ? openerOf(code, close) : null;
+  return open ? source.compact({ start: open.end, end: close.start }) : '';
 }
 
 function suggest(source: Source, { allocator, call }: Allocation): string {

@@ -39,9 +39,9 @@ export const structSize: Cleanup = {
         file.report(ID, step.variable ? { ...spot, name: callee } : spot, converted(callee));
         continue;
       }
-      const { code, note } = structSizeText(source, found.sum, step.variable ? null : destination.target);
+      const { code, notes } = structSizeText(source, found.sum, step.variable ? null : destination.target);
       const value = rewrite(source, withoutParentheses(step.value), [[found.sum.whole, code]]);
-      file.report(ID, spot, open(source, found.sum, restate(source, allocation, step, value, note)));
+      file.report(ID, spot, open(source, found.sum, restate(source, allocation, step, value, notes)));
     }
   },
 
@@ -52,8 +52,8 @@ export const structSize: Cleanup = {
   onArithmetic(expression, file) {
     for (const sum of strictSumsIn(file.source, expression)) {
       if (isInAllocationSite(file, sum.whole.start)) continue;
-      const { code, note } = structSizeText(file.source, sum, null);
-      file.report(ID, spotOfValue(file.source, sum.whole, 'sizeof'), open(file.source, sum, withNote(code, note)));
+      const { code, notes } = structSizeText(file.source, sum, null);
+      file.report(ID, spotOfValue(file.source, sum.whole, 'sizeof'), open(file.source, sum, withNote(code, ...notes)));
     }
   },
 };

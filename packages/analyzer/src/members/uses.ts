@@ -2,7 +2,7 @@
 import type { Source } from '../source/source.ts';
 import { countBelow } from '../source/sorted.ts';
 import { tokenAfter, tokenBefore, tokensUntil, type Token } from '../source/tokens.ts';
-import { typeOf } from '../syntax/declarations.ts';
+import { variableType } from '../syntax/declarations.ts';
 import { isStatementKeyword } from '../syntax/dialect.ts';
 import { scopeAt } from '../syntax/scopes.ts';
 import { enclosingCall } from '../syntax/statements.ts';
@@ -63,7 +63,7 @@ function typeBefore(source: Source, operator: Token): string | null {
   const before = tokenBefore(source.code, object.start).text;
   if (object.kind !== 'word' || before === '.' || before === '->') return null;
   if (before === 'struct' || before === 'union') return `${before} ${object.text}`;
-  return typeOf(source, { kind: 'name', name: object.text, start: object.start, end: object.end })?.base ?? null;
+  return variableType(source, object.text, object.start)?.base ?? null;
 }
 
 export function countsOf(source: Source, array: Member): Counts {

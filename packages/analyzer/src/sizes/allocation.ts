@@ -2,7 +2,7 @@ import type { Allocator } from '../allocators.ts';
 import type { Spot } from '../cleanup.ts';
 import type { Source } from '../source/source.ts';
 import { withNote } from '../suggestions.ts';
-import { typeOf } from '../syntax/declarations.ts';
+import { variableType } from '../syntax/declarations.ts';
 import { snippetOf } from '../spots.ts';
 import type { Call, Expression } from '../syntax/expression.ts';
 import { scopeAt, type Scope } from '../syntax/scopes.ts';
@@ -52,17 +52,23 @@ export function recall(source: Source, { call, size, count }: Allocation, name: 
 }
 
 /** What to write at a step, given its new value. */
-export function restate(source: Source, allocation: Allocation, step: Computation, value: string, note = ''): string {
+export function restate(
+  source: Source,
+  allocation: Allocation,
+  step: Computation,
+  value: string,
+  notes: string[] = [],
+): string {
   const { variable } = step;
   if (variable) {
-    const type = typeOf(source, { kind: 'name', name: variable.text, start: variable.start, end: variable.end });
+    const type = variableType(source, variable.text, variable.start);
     const isNarrow = type !== null && NARROWER_THAN_SIZE.test(type.base);
     return withNote(
       `${variable.text} = ${value}`,
-      note,
+      ...notes,
       isNarrow ? `make ${variable.text} a size_t, to hold SIZE_MAX` : '',
     );
   }
   const args = allocation.call.args.map((each) => (each === step.value ? value : source.text(each)));
-  return withNote(`${allocation.allocator.name}(${args.join(', ')})`, note);
+  return withNote(`${allocation.allocator.name}(${args.join(', ')})`, ...notes);
 }

@@ -26,7 +26,7 @@ export type StructSize = { step: Computation } & ({ sum: HeaderSum } | { helper:
 const ADDRESS = /(^|_)(ptr|addr|address|base|offset|off|pos|start)$/;
 
 /** Whether it is the size of a struct. `surely` leaves out a member whose type this file does not show. */
-export function isHeader(source: Source, term: Expression, surely: boolean): boolean {
+function isHeader(source: Source, term: Expression, surely: boolean): boolean {
   const inner = unrounded(term);
   if (inner.kind !== 'sizeof') return isOffsetof(inner);
   const type = operandType(source, inner.operand);

@@ -2,88 +2,114 @@
 import { lengthOf } from '../members/array-member.ts';
 import type { Source } from '../source/source.ts';
 import type { Span } from '../source/tokens.ts';
-import { operandType, typeOf, typeOfMember, type Type } from '../syntax/declarations.ts';
+import { operandType, typeOf, typeOfMember, variableType, type Type } from '../syntax/declarations.ts';
 import { isByteType } from '../syntax/dialect.ts';
 import { bare, childrenOf, pointerOf, withoutParentheses, type Expression } from '../syntax/expression.ts';
 import { fieldsOf, findStruct, type Member } from '../syntax/structs.ts';
 import type { Advice } from '../suggestions.ts';
-import { allFactorsOf, isCallOf, isOffsetof, unrounded, type Term } from './arithmetic.ts';
+import { allFactorsOf, isCallOf, unrounded, type Term } from './arithmetic.ts';
 import { elementSizeOf, type HeaderSum } from './header-sums.ts';
 import { argumentText, isOneByte, productText, saturating } from './products.ts';
 
 const UNKNOWN_MEMBER = '<member>';
 
+/** The struct that a header measures, as far as the file shows it. */
+interface Layout {
+  /** A pointer to it, if one is at hand. */
+  subject: string | null;
+  /** Its name, if the file defines it. */
+  defined: string | null;
+  /** Its trailing `[]`, `[0]` or `[1]` member. */
+  member: Member | undefined;
+  /** The member that an `offsetof` names. */
+  path: Expression | undefined;
+  write(member: string, count: string): string;
+}
+
 /** `target` is what the allocation is assigned to, which can stand for the struct's type. */
 export function structSizeText(source: Source, sum: HeaderSum, target: Span | null): Advice {
-  const { header, tail } = sum;
-  if (bare(sum.headerTerm) !== header && bare(sum.headerTerm).kind === 'call') {
+  const { header, headerTerm, tail } = sum;
+  if (bare(headerTerm) !== header && bare(headerTerm).kind === 'call') {
     return plainSum(source, sum, 'struct_size() fits once the tail is a flexible array member with this alignment');
   }
+  const layout = layoutOf(source, header, target);
+  const { subject, defined, member, path, write } = layout;
+  if (path?.kind === 'index') {
+    return {
+      code: addTerms(source, write(source.text(path.object), argumentText(source, path.index)), tail),
+      notes: [],
+    };
+  }
+  for (const term of tail.filter(({ expression }) => isCallOf(bare(expression), ['flex_array_size']))) {
+    const [pointer, name = '', count = ''] = childrenOf(bare(term.expression)).map((each) => source.text(each));
+    if (pointer === subject) return { code: addTerms(source, write(name, count), without(tail, term)), notes: [] };
+  }
+  if (defined && !member && !path) {
+    return plainSum(source, sum, `${defined} has no flexible array member; give it one to use struct_size()`);
+  }
+  const arrays = tail.filter((term) => !term.isSubtracted && elementSizeOf(term.expression));
+  const array = arrays.find((term) => fits(source, term, subject, member)) ?? (member ? undefined : arrays[0]);
+  return array ? arrayTail(source, sum, layout, array) : byteTail(source, sum, layout);
+}
+
+function layoutOf(source: Source, header: Expression, target: Span | null): Layout {
   const [operand, path] = childrenOf(header) as [Expression, Expression | undefined];
   const type = operandType(source, operand);
   const pointer = pointerOf(operand);
   const subject = pointer ? source.text(pointer) : pointerFor(source, type, target);
-  const write = (member: string, count: string): string =>
-    subject
-      ? `struct_size(${subject}, ${member}, ${count})`
-      : `struct_size_t(${typeText(source, operand)}, ${member}, ${count})`;
-
-  if (path?.kind === 'index') {
-    const code = write(source.text(path.object), argumentText(source, path.index));
-    return { code: addTerms(source, code, tail), note: '' };
-  }
-  const flexible = tail.find((term) => !term.isSubtracted && isCallOf(bare(term.expression), ['flex_array_size']));
-  if (flexible) {
-    const args = childrenOf(bare(flexible.expression)).map((each) => source.text(each));
-    if (args[0] === subject)
-      return {
-        code: addTerms(
-          source,
-          `struct_size(${args.join(', ')})`,
-          tail.filter((term) => term !== flexible),
-        ),
-        note: '',
-      };
-  }
   const struct = type && findStruct(source, type.base);
-  const last = struct ? source.remember(structSizeText, struct, () => fieldsOf(struct).at(-1)) : undefined;
-  const member = last && lengthOf(source, last) !== null ? last : undefined;
-  if (struct && !member && !path) {
-    return plainSum(source, sum, `${type.base} has no flexible array member; give it one to use struct_size()`);
-  }
+  const last = struct ? source.remember(layoutOf, struct, () => fieldsOf(struct).at(-1)) : undefined;
+  const start = subject ? `struct_size(${subject}` : `struct_size_t(${typeText(source, operand)}`;
+  return {
+    subject,
+    defined: struct && type.base,
+    member: last && lengthOf(source, last) !== null ? last : undefined,
+    path,
+    write: (member, count) => `${start}, ${member}, ${count})`,
+  };
+}
 
-  const arrays = tail.filter((term) => !term.isSubtracted && elementSizeOf(term.expression));
-  const array = arrays.find((term) => fits(source, term, subject, member)) ?? (member ? undefined : arrays[0]);
-  const element = array && elementSizeOf(array.expression)!;
-  const named = path && isOffsetof(header) ? source.text(path) : element && memberOf(source, element, subject);
-  const name = named ?? member?.name ?? UNKNOWN_MEMBER;
-  const notes = name === UNKNOWN_MEMBER ? ["the flexible array member's name is unknown in this file"] : [];
-  if (member && lengthOf(source, member) === 1) {
-    notes.push(`sizeof counts one element of ${name}[1]: when it becomes ${name}[], add that one to the count`);
-  }
+/** The trailing member's name, and what to know about it. */
+function nameTail(source: Source, { member, path }: Layout, named?: string): { name: string; notes: string[] } {
+  const name = path ? source.text(path) : (named ?? member?.name);
+  if (!name) return { name: UNKNOWN_MEMBER, notes: ["the flexible array member's name is unknown in this file"] };
+  const isOneElement = !path && member && lengthOf(source, member) === 1;
+  const note = `sizeof counts one element of ${name}[1]: when it becomes ${name}[], add that one to the count`;
+  return { name, notes: isOneElement ? [note] : [] };
+}
 
-  if (array) {
-    const counts = allFactorsOf(unrounded(array.expression)).filter((factor) => factor !== element);
-    const code = write(name, productText(source, counts, 'size_mul'));
-    const others = tail.filter((term) => term !== array);
-    if (bare(array.expression) !== unrounded(array.expression)) notes.push('round the result up as before');
-    return { code: addTerms(source, code, others), note: notes.join('; ') };
-  }
-  if (member && !isByteArray(member)) {
+function arrayTail(source: Source, { tail }: HeaderSum, layout: Layout, array: Term): Advice {
+  const element = elementSizeOf(array.expression)!;
+  const { name, notes } = nameTail(source, layout, memberOf(source, element, layout.subject));
+  const counts = allFactorsOf(unrounded(array.expression)).filter((factor) => factor !== element);
+  if (bare(array.expression) !== unrounded(array.expression)) notes.push('round the result up as before');
+  return {
+    code: addTerms(source, layout.write(name, productText(source, counts, 'size_mul')), without(tail, array)),
+    notes,
+  };
+}
+
+function byteTail(source: Source, sum: HeaderSum, layout: Layout): Advice {
+  const { name, notes } = nameTail(source, layout);
+  if (layout.member && !isByteArray(layout.member)) {
     return plainSum(source, sum, `or struct_size() over ${name}, with the tail as a count of its elements`);
   }
   // In `total += sizeof(*item) + length`, the total so far is not part of the item's tail.
-  const isEarlier = ({ expression }: Term): boolean =>
-    expression.start === sum.whole.start && source.text(sum.whole).includes(' += ');
-  const bytes = tail.filter((term) => !isEarlier(term));
-  if (!member && bytes.every(({ expression }) => bare(expression).kind === 'sizeof')) {
-    return plainSum(source, sum, 'or struct_size(), if a flexible array member holds the second part');
+  const total = source.compact(sum.whole).includes('+=')
+    ? sum.tail.filter((term) => term.expression.start === sum.whole.start)
+    : [];
+  const bytes = without(sum.tail, total[0]);
+  if (!layout.member) {
+    if (bytes.every(({ expression }) => bare(expression).kind === 'sizeof')) {
+      return plainSum(source, sum, 'or struct_size(), if a flexible array member holds the second part');
+    }
+    notes.push('unless it is an array of bytes, use size_add()');
   }
-  if (!member) notes.push('unless it is an array of bytes, use size_add()');
-  return {
-    code: addTerms(source, write(name, tailText(source, bytes)), tail.filter(isEarlier)),
-    note: notes.join('; '),
-  };
+  return { code: addTerms(source, layout.write(name, tailText(source, bytes)), total), notes };
+}
+
+function without(terms: readonly Term[], left: Term | undefined): Term[] {
+  return terms.filter((term) => term !== left);
 }
 
 function typeText(source: Source, operand: Expression): string {
@@ -95,7 +121,7 @@ function typeText(source: Source, operand: Expression): string {
 function pointerFor(source: Source, type: Type | null, target: Span | null): string | null {
   const name = target && source.text(target);
   if (!type || !target || !name || !/^\w+$/.test(name)) return null;
-  const declared = typeOf(source, { kind: 'name', name, ...target });
+  const declared = variableType(source, name, target.start);
   return declared?.base === type.base && declared.pointers === 1 && declared.rank === 0 ? name : null;
 }
 
@@ -141,5 +167,5 @@ function tailText(source: Source, tail: readonly Term[]): string {
 }
 
 function plainSum(source: Source, { headerTerm, tail }: HeaderSum, note: string): Advice {
-  return { code: addTerms(source, source.text(withoutParentheses(headerTerm)), tail), note };
+  return { code: addTerms(source, source.text(withoutParentheses(headerTerm)), tail), notes: [note] };
 }

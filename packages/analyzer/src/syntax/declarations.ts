@@ -66,7 +66,7 @@ function typeFromText(text: string): Type {
   return { base: words.join(' '), pointers: head.split('*').length - 1, rank: dimensions.length };
 }
 
-function variableType(source: Source, name: string, at: number): Type | null {
+export function variableType(source: Source, name: string, at: number): Type | null {
   const scope = scopeAt(source, at);
   const { offsets, types } = scope ? localDeclarations(source, scope, name) : { offsets: [], types: [] };
   const local = types[countBelow(offsets, at + 1) - 1];

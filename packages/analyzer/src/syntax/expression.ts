@@ -16,7 +16,6 @@ export type Expression = Span &
   );
 
 export type Call = Extract<Expression, { kind: 'call' }>;
-export type Sizeof = Extract<Expression, { operand: Expression }>;
 
 export function childrenOf(expression: Expression): Expression[] {
   switch (expression.kind) {

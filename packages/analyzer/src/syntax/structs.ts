@@ -63,7 +63,7 @@ export function findStruct(source: Source, type: string): Struct | null {
 }
 
 /** The bodies of the file's structs and unions by tag and by typedef. A name with two bodies has null. */
-export function definitionsIn(source: Source): Map<string, Block | null> {
+function definitionsIn(source: Source): Map<string, Block | null> {
   return source.remember(definitionsIn, null, () => {
     const definitions = new Map<string, Block | null>();
     for (const block of source.outline.braces) {
