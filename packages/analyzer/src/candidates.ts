@@ -1,5 +1,5 @@
 // The fast pass over bytes. It may pick too much, since it cannot tell code from comments, but never too little.
-import { codeOf, isWordCode, tableOf } from './source/characters.ts';
+import { codeOf, tableOf } from './source/characters.ts';
 
 /** Offsets in ascending order. */
 export interface Candidates {
@@ -185,7 +185,7 @@ function mayHoldZeroOrOne(bytes: Buffer, bracket: number): boolean {
 function mayFollowMemberName(bytes: Buffer, bracket: number): boolean {
   let at = bracket - 1;
   while (at >= 0 && isInlineBlank(bytes[at]!)) at--;
-  while (at >= 0 && isWordCode(bytes[at])) at--;
+  while (at >= 0 && IN_NAME[bytes[at]!]) at--;
   while (at >= 0 && isInlineBlank(bytes[at]!)) at--;
   return at >= 0 && BEFORE_MEMBER[bytes[at]!] === 1;
 }

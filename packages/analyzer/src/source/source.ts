@@ -12,7 +12,7 @@ const SEARCHES_BEFORE_INDEX = 48;
 export class Source {
   readonly code: string;
   readonly outline: Outline;
-  private readonly faults: Fault[];
+  readonly faults: Fault[];
   private readonly faultStarts: number[];
   private readonly memos = new Map<unknown, Map<unknown, unknown>>();
   private searched = 0;
