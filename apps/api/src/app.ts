@@ -6,10 +6,11 @@ import type { Queues } from '@treewide/queue';
 import type { Sql } from '@treewide/store';
 import Fastify, { LogController, type FastifyBaseLogger, type FastifyInstance } from 'fastify';
 import { Access, isLocal, type AccessSettings } from './access.ts';
-import { addDashboard, inlineScriptHashes } from './dashboard.ts';
+import { addDashboard } from './dashboard.ts';
 import { BODY_LIMIT_BYTES, sendError } from './errors.ts';
 import { addMetrics } from './metrics.ts';
 import { addOpenApi } from './openapi.ts';
+import { POLICY_HEADER, policyFor } from './policy.ts';
 import { resultRoutes } from './results/index.ts';
 import { healthRoutes } from './routes/health.ts';
 import { repositoryRoutes, type RepositoryRouteOptions } from './routes/repositories.ts';
@@ -30,24 +31,11 @@ export interface AppOptions extends Pick<RepositoryRouteOptions, 'checkSource' |
   log: FastifyBaseLogger;
 }
 
-async function addHeaders(app: FastifyInstance, scriptHashes: string[]): Promise<void> {
-  await app.register(helmet, {
-    // TLS ends at a proxy, and what it promises for its domain is the operator's choice.
-    strictTransportSecurity: false,
-    contentSecurityPolicy: {
-      useDefaults: false,
-      directives: {
-        defaultSrc: ["'self'"],
-        scriptSrc: ["'self'", ...scriptHashes],
-        styleSrc: ["'self'", "'unsafe-inline'"],
-        imgSrc: ["'self'", 'data:'],
-        objectSrc: ["'none'"],
-        baseUri: ["'none'"],
-        formAction: ["'self'"],
-        frameAncestors: ["'none'"],
-      },
-    },
-  });
+async function addHeaders(app: FastifyInstance): Promise<void> {
+  // TLS ends at a proxy, and what it promises for its domain is the operator's choice.
+  await app.register(helmet, { strictTransportSecurity: false, contentSecurityPolicy: false });
+  const policy = policyFor();
+  app.addHook('onRequest', async (_request, reply) => void reply.raw.setHeader(POLICY_HEADER, policy));
 }
 
 async function addGuard(app: FastifyInstance, access: Access, settings: ApiSettings): Promise<void> {
@@ -91,9 +79,8 @@ export async function buildApp({ sql, queues, settings, log, ...effects }: AppOp
   app.removeContentTypeParser('text/plain');
   app.setErrorHandler(sendError);
 
-  const dashboard = installedPath('dist/web');
   const access = new Access(settings);
-  await addHeaders(app, inlineScriptHashes(dashboard));
+  await addHeaders(app);
   await addGuard(app, access, settings);
   await addOpenApi(app);
   addMetrics(app, sql, queues);
@@ -103,6 +90,6 @@ export async function buildApp({ sql, queues, settings, log, ...effects }: AppOp
   await app.register(sessionRoutes, { access });
   await app.register(repositoryRoutes, { sql, allowedFolders, ...effects });
   await app.register(resultRoutes, { sql });
-  await addDashboard(app, dashboard);
+  await addDashboard(app, installedPath('dist/web'));
   return app;
 }

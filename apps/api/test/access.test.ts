@@ -73,6 +73,16 @@ describe('on loopback', () => {
     const scripts = [...body.matchAll(/<script>(.+?)<\/script>/gs)];
     expect(scripts.length).toBeGreaterThan(0);
     for (const [, script] of scripts) expect(policy).toContain(createHash('sha256').update(script).digest('base64'));
+
+    // A browser takes the policy of a 304 for the page that it has.
+    const again = await api.request('GET', '/', undefined, {
+      'if-none-match': headers.get('etag'),
+      'cache-control': 'max-age=0',
+    });
+    expect([again.status, again.headers.get('content-security-policy')]).toEqual([304, policy]);
+    expect((await api.request('GET', '/api/session')).headers.get('content-security-policy')).toContain(
+      "script-src 'self';",
+    );
   });
 });
 

@@ -1,3 +1,4 @@
+import { isMainThread } from 'node:worker_threads';
 import type { Command } from 'commander';
 import type { Flags } from './settings.ts';
 
@@ -46,7 +47,9 @@ export function addServiceCommands(program: Command): void {
       'after',
       examples('DATABASE_URL=postgres://treewide@localhost/treewide treewide worker --data mirrors'),
     )
-    .action(async (flags: Flags) => (await import('./roles.ts')).worker(flags));
+    .action(async (flags: Flags) =>
+      isMainThread ? (await import('./roles.ts')).worker(flags) : (await import('./worker-thread.ts')).workInThread(),
+    );
 
   program
     .command('backup')

@@ -30,7 +30,7 @@ export async function takeDataFolder(data: string, lifetime: Lifetime): Promise<
   }
 }
 
-async function open(address: DatabaseAddress, lifetime: Lifetime): Promise<Database> {
+export async function connectDatabase(address: DatabaseAddress, lifetime: Lifetime): Promise<Database> {
   const sql = await connect(address);
   lifetime.onStop(() => sql.end({ timeout: 2 }));
   await migrate(sql);
@@ -39,10 +39,10 @@ async function open(address: DatabaseAddress, lifetime: Lifetime): Promise<Datab
 
 /** The server at `DATABASE_URL`, or else the embedded one of the data folder, which the caller has taken. */
 export async function openDatabase(settings: Settings, lifetime: Lifetime, log: Logger): Promise<Database> {
-  if (settings.databaseUrl) return open({ url: settings.databaseUrl }, lifetime);
+  if (settings.databaseUrl) return connectDatabase({ url: settings.databaseUrl }, lifetime);
   const server = await startEmbeddedServer(settings.data, (message) => log.warn(message));
   lifetime.onStop(() => server.stop());
-  return open(server.address, lifetime);
+  return connectDatabase(server.address, lifetime);
 }
 
 /** For a short job: uses the embedded server of a running service, or starts it for the while. */
@@ -51,7 +51,7 @@ export async function borrowDatabase(settings: Settings, lifetime: Lifetime, log
     if (!settings.databaseUrl) await takeDataFolder(settings.data, lifetime);
   } catch (error) {
     if (codeOf(error) !== FOLDER_IN_USE) throw error;
-    return open(new Cluster(settings.data).address(), lifetime);
+    return connectDatabase(new Cluster(settings.data).address(), lifetime);
   }
   return openDatabase(settings, lifetime, log);
 }

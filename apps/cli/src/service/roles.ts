@@ -1,50 +1,36 @@
 import { resolve } from 'node:path';
 import { buildApp, buildHealthApp, checkedSettings, isLocal, streamReports } from '@treewide/api';
-import { TreewideError, hideCredentials, messageOf } from '@treewide/core';
+import { TreewideError, hideCredentials } from '@treewide/core';
 import { isUrl } from '@treewide/git';
-import { Queues } from '@treewide/queue';
 import {
   changeRepository,
   insertRepository,
-  installationId,
   listRepositories,
   queueRun,
   type RepositorySettings,
   type Sql,
 } from '@treewide/store';
 import { checkSource, offerDueRuns, startWorker } from '@treewide/worker';
-import type { Logger } from 'pino';
-import { openDatabase, takeDataFolder } from './database.ts';
+import { openDatabase, takeDataFolder, type Database } from './database.ts';
 import { withLifetime, type Lifetime } from './lifetime.ts';
 import { listen } from './listen.ts';
 import { createLog } from './log.ts';
+import { openService, type Service } from './service.ts';
 import { readSettings, type Flags, type Settings } from './settings.ts';
+import { runWorkerThread } from './worker-thread.ts';
 
-interface Service {
-  settings: Settings;
-  log: Logger;
-  sql: Sql;
-  queues: Queues;
-}
-
-async function openService(settings: Settings, lifetime: Lifetime): Promise<Service> {
+async function open(settings: Settings, lifetime: Lifetime): Promise<Service & Database> {
   const log = createLog(settings);
-  const { sql, address } = await openDatabase(settings, lifetime, log);
-  const { redisUrl } = settings;
-  const queues = await Queues.open(
-    redisUrl ? { redisUrl, prefix: `treewide-${await installationId(sql)}` } : { database: address },
-    (error) => log.debug(`The queue failed: ${messageOf(error)}`),
-  );
-  lifetime.onStop(() => queues.close());
-  return { settings, log, sql, queues };
+  const database = await openDatabase(settings, lifetime, log);
+  return { ...database, ...(await openService(settings, log, database, lifetime)) };
 }
 
 /** Resolves to the line that tells where it listens. */
 async function startApi(service: Service, lifetime: Lifetime, check: typeof checkSource): Promise<string> {
-  const { settings, log } = service;
+  const { settings, log, sql, queues } = service;
   // If this fails, the workers find the run at their next look.
   const offerRuns = (): void => void offerDueRuns(service).catch(() => undefined);
-  const app = await buildApp({ ...service, log: log.child({}), checkSource: check, offerRuns });
+  const app = await buildApp({ sql, queues, settings, log: log.child({}), checkSource: check, offerRuns });
   lifetime.onStop(() => app.close());
   const address = await listen(app, settings);
   if (!isLocal(settings) && !settings.token) log.warn('Nothing can be changed through the API without TREEWIDE_TOKEN.');
@@ -81,12 +67,10 @@ export async function serve(sources: string[], flags: Flags): Promise<void> {
   for (const repository of repositories) if (!isUrl(repository.url)) await checkSource(repository);
   await withLifetime(async (lifetime) => {
     await takeDataFolder(settings.data, lifetime);
-    const service = await openService(settings, lifetime);
+    const service = await open(settings, lifetime);
     for (const repository of repositories) await track(service.sql, repository);
-    const greeting = await startApi(service, lifetime, checkSource);
-    lifetime.onStop(await startWorker({ ...service, streamReports }));
-    console.log(greeting);
-    await lifetime.stopped;
+    console.log(await startApi(service, lifetime, checkSource));
+    await runWorkerThread(service, lifetime);
   });
 }
 
@@ -94,7 +78,7 @@ export async function api(flags: Flags): Promise<void> {
   const settings = readSharedSettings('api', flags);
   await withLifetime(async (lifetime) => {
     // Only the workers have the disks and keys that tell whether a source can be read.
-    console.log(await startApi(await openService(settings, lifetime), lifetime, async () => undefined));
+    console.log(await startApi(await open(settings, lifetime), lifetime, async () => undefined));
     await lifetime.stopped;
   });
 }
@@ -103,7 +87,7 @@ export async function worker(flags: Flags): Promise<void> {
   const settings = readSharedSettings('worker', flags);
   await withLifetime(async (lifetime) => {
     await takeDataFolder(settings.data, lifetime);
-    const service = await openService(settings, lifetime);
+    const service = await open(settings, lifetime);
     if (flags.port !== undefined) {
       const app = await buildHealthApp(service.sql, service.queues);
       lifetime.onStop(() => app.close());

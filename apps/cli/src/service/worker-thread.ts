@@ -1,0 +1,42 @@
+// `serve` runs `treewide worker` in a thread: a scan keeps its event loop busy for seconds, and no page may wait for it.
+import { once } from 'node:events';
+import { Worker, parentPort, workerData } from 'node:worker_threads';
+import { streamReports } from '@treewide/api/report-streams';
+import { TreewideError, installedPath, messageOf } from '@treewide/core';
+import type { DatabaseAddress } from '@treewide/store';
+import { startWorker } from '@treewide/worker';
+import { connectDatabase } from './database.ts';
+import { withLifetime, type Lifetime } from './lifetime.ts';
+import { createLog } from './log.ts';
+import { openService } from './service.ts';
+import type { Settings } from './settings.ts';
+
+interface ThreadData {
+  settings: Settings;
+  address: DatabaseAddress;
+}
+
+/** Starts the thread, and resolves at the end of the lifetime. It throws if the thread ends before that. */
+export async function runWorkerThread({ settings, address }: ThreadData, lifetime: Lifetime): Promise<void> {
+  // A URL can't be passed to a thread, and only the API needs this one.
+  const data: ThreadData = { settings: { ...settings, publicUrl: undefined }, address };
+  const thread = new Worker(installedPath('dist/treewide.js'), { argv: ['worker'], workerData: data });
+  const ended = once(thread, 'exit').then(([code]) => `exit code ${code}`, messageOf);
+  lifetime.onStop(() => {
+    thread.postMessage('stop');
+    return ended;
+  });
+  const cause = await Promise.race([lifetime.stopped, ended]);
+  if (cause) throw new TreewideError('worker-died', `The worker died (${cause}); start Treewide again to go on.`);
+}
+
+/** The thread's side. */
+export async function workInThread(): Promise<void> {
+  const { settings, address } = workerData as ThreadData;
+  await withLifetime(async (lifetime) => {
+    const database = await connectDatabase(address, lifetime);
+    const service = await openService(settings, createLog(settings), database, lifetime);
+    lifetime.onStop(await startWorker({ ...service, streamReports }));
+    await once(parentPort!, 'message');
+  });
+}
