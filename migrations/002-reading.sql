@@ -2,6 +2,6 @@
 
 create index on triage_entries (batch);
 
--- Counts open sites by confidence and UAPI without a look at their rows.
-create index on site_versions (history_id, cleanup) include (path_id, from_position, to_position, confidence, uapi)
-  where state = 'open';
+-- Finds the open sites at the tip among all their older versions, and counts them without a look at their rows.
+create index on site_versions (history_id, cleanup, to_position)
+  include (path_id, from_position, confidence, uapi, story) where state = 'open';

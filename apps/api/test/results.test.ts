@@ -186,11 +186,11 @@ describe('sites', () => {
     expect(places(await api.get('sites', query))).toEqual(expected);
   });
 
-  test('pages of any size join up to the whole list', async () => {
-    const whole = await api.get('sites');
+  test.each(['sites', 'events'])('pages of %s of any size join up to the whole list', async (route) => {
+    const whole = await api.get(route);
     for (const limit of [1, 2, 3]) {
       const offsets = Array.from({ length: Math.ceil(whole.total / limit) }, (_, page) => page * limit);
-      const pages = await Promise.all(offsets.map((offset) => api.get('sites', { limit, offset })));
+      const pages = await Promise.all(offsets.map((offset) => api.get(route, { limit, offset })));
       expect(pages.flatMap(({ items }) => items)).toEqual(whole.items);
     }
   });

@@ -13,6 +13,12 @@ import { Turns } from './downloads/turns.ts';
 import { CSV_ROUTES, DOCUMENT_ROUTES, JSON_ROUTES } from './schemas/routes.ts';
 import { Batch, TriageDone, TriageRequest } from './schemas/sites.ts';
 
+interface Options {
+  sql: Sql;
+  /** Where a proxy offers the service. The feed's links start with it. */
+  publicUrl?: URL;
+}
+
 const BASE = '/api/repositories/:id';
 
 /** A download holds a database connection for as long as it is read, so slow readers must not get them all. */
@@ -35,7 +41,7 @@ function reportSchema(
  * Everything that is read from a repository's stored history, and triage.
  * The tables pair each route's schema with a function of that schema's type; the loops here lose that, hence `never`.
  */
-export const resultRoutes: FastifyPluginAsyncTypebox<{ sql: Sql }> = async (app, { sql }) => {
+export const resultRoutes: FastifyPluginAsyncTypebox<Options> = async (app, { sql, publicUrl }) => {
   const reader = new Reader(sql);
   const downloads = new Turns(DOWNLOADS_AT_ONCE);
 
@@ -69,7 +75,7 @@ export const resultRoutes: FastifyPluginAsyncTypebox<{ sql: Sql }> = async (app,
 
   for (const [name, route] of entriesOf(DOCUMENT_ROUTES)) {
     app.get(`${BASE}/${name}`, { schema: reportSchema(route, route.type) }, async (request, reply) => {
-      const address = new URL(request.url, `${request.protocol}://${request.host}`);
+      const address = new URL(request.url, publicUrl ?? `${request.protocol}://${request.host}`);
       const text = await reader.read(request.params.id, (snapshot) =>
         DOCUMENTS[name](snapshot, request.query as never, address),
       );
@@ -102,6 +108,6 @@ export const resultRoutes: FastifyPluginAsyncTypebox<{ sql: Sql }> = async (app,
         response: { 200: TriageDone },
       },
     },
-    ({ params }) => reader.change(params.id, (snapshot) => undoTriage(snapshot, params.batch)),
+    ({ params }) => undoTriage(sql, params.id, params.batch),
   );
 };

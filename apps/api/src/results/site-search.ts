@@ -12,6 +12,11 @@ export interface SiteSearch {
   criteria: SiteCriteria;
 }
 
+function pathsWith(text: string, paths: readonly Path[]): number[] {
+  const wanted = text.toLowerCase();
+  return paths.filter(({ path }) => path.toLowerCase().includes(wanted)).map(({ id }) => id);
+}
+
 export async function resolveSiteFilter(snapshot: Snapshot, filter: Query<'sites'>): Promise<SiteSearch> {
   const selection = await select(snapshot, filter);
   const { paths, cleanups } = selection;
@@ -27,7 +32,7 @@ export async function resolveSiteFilter(snapshot: Snapshot, filter: Query<'sites
       uapi,
       triage,
       batch,
-      search,
+      search: search === undefined ? undefined : { text: search, pathIds: pathsWith(search, paths) },
     },
   };
 }

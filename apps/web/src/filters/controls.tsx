@@ -1,5 +1,5 @@
 // Controls that each read and write a parameter of the address.
-import { useEffect, useId, useState, type ReactNode } from 'react';
+import { useEffect, useEffectEvent, useId, useState, type ReactNode } from 'react';
 import type { PageParameters, Parameters } from '../address/parameters.ts';
 import { useAddress } from '../address/use-address.ts';
 
@@ -77,12 +77,31 @@ export function Segments({
   );
 }
 
-/** What is being typed into a field, which starts anew whenever the address changes that field. */
-export function useDraft(name: Name): { draft: string; setDraft: (text: string) => void; value: string } {
-  const value = String(useAddress().parameters[name] ?? '');
-  const [state, setState] = useState({ value, draft: value });
-  if (state.value !== value) setState({ value, draft: value });
-  return { draft: state.draft, setDraft: (draft) => setState({ value, draft }), value };
+interface Draft {
+  /** What the address has. */
+  value: string;
+  /** What the field has. */
+  draft: string;
+  setDraft: (text: string) => void;
+  send: (text: string, options?: { replace: boolean }) => void;
+}
+
+/** A field's text. It follows the address, but what is typed while its own change is on the way there is kept. */
+function useDraft(name: Name): Draft {
+  const { parameters, change } = useAddress();
+  const value = String(parameters[name] ?? '');
+  const [draft, setDraft] = useState(value);
+  const [known, setKnown] = useState<{ value: string; sent?: string }>({ value });
+  if (known.value !== value) {
+    setKnown({ value });
+    if (known.sent !== value) setDraft(value);
+  }
+  const send: Draft['send'] = (text, options) => {
+    if (text === (known.sent ?? value)) return;
+    setKnown({ value, sent: text });
+    change({ [name]: text }, options);
+  };
+  return { value, draft, setDraft, send };
 }
 
 interface TextFilterProps {
@@ -96,10 +115,9 @@ interface TextFilterProps {
 
 /** For a value that must be whole: it applies on Enter, on leaving the field, and on picking a suggestion. */
 export function TextFilter({ name, label, placeholder, suggestions, onDraft, narrow }: TextFilterProps): ReactNode {
-  const { change } = useAddress();
-  const { draft, setDraft, value } = useDraft(name);
+  const { draft, setDraft, send } = useDraft(name);
   const id = useId();
-  const apply = (text: string): void => void (text.trim() !== value && change({ [name]: text.trim() }));
+  const apply = (text: string): void => send(text.trim());
   return (
     <div className={`control ${narrow ? 'narrow' : ''}`}>
       <label htmlFor={id}>{label}</label>
@@ -131,14 +149,13 @@ export function TextFilter({ name, label, placeholder, suggestions, onDraft, nar
 
 /** Applies as one types. */
 export function SearchFilter({ placeholder }: { placeholder: string }): ReactNode {
-  const { change } = useAddress();
-  const { draft, setDraft, value } = useDraft('search');
+  const { draft, setDraft, value, send } = useDraft('search');
   const id = useId();
+  const apply = useEffectEvent((text: string) => send(text, { replace: value !== '' }));
   useEffect(() => {
-    if (draft === value) return;
-    const timer = setTimeout(() => change({ search: draft }, { replace: value !== '' }), TYPING_PAUSE_MS);
+    const timer = setTimeout(() => apply(draft), TYPING_PAUSE_MS);
     return () => clearTimeout(timer);
-  }, [draft, value, change]);
+  }, [draft]);
   return (
     <div className="control roomy">
       <label htmlFor={id}>Search</label>

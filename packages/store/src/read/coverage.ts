@@ -14,7 +14,7 @@ export async function readUnread({ sql, history }: Snapshot, position: number): 
   return sql<UnreadCode[]>`
     select path_id as "pathId", path, subsystem, line, reason
     from unread u join paths p on p.history_id = u.history_id and p.id = u.path_id
-    where u.history_id = ${history.id} and ${holdsAt(sql, position)}
+    where u.history_id = ${history.id} and ${holdsAt(sql, history, position)}
     order by path, line`;
 }
 

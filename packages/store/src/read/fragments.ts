@@ -1,4 +1,5 @@
 import type { Fragment, ISql } from 'postgres';
+import type { History } from './history.ts';
 
 /** A time column as ISO 8601 in UTC, without milliseconds. */
 export function isoDate(sql: ISql, column: string): Fragment {
@@ -6,6 +7,7 @@ export function isoDate(sql: ISql, column: string): Fragment {
 }
 
 /** Picks the rows, of a table with `from_position` and `to_position`, that hold at a position. */
-export function holdsAt(sql: ISql, position: number): Fragment {
+export function holdsAt(sql: ISql, { tipPosition }: History, position: number): Fragment {
+  if (position === tipPosition) return sql`to_position is null`;
   return sql`from_position <= ${position} and (to_position is null or to_position > ${position})`;
 }

@@ -4,6 +4,8 @@ import type { ISql } from 'postgres';
 /** A stored reading of a mainline, as it stands in one snapshot. */
 export interface History {
   id: number;
+  repositoryId: number;
+  /** Grows with every write, also from one history to the next. */
   version: number;
   shown: boolean;
   start: 'root' | 'shallow' | 'since' | 'tip';
@@ -18,7 +20,7 @@ export interface History {
 /** The repository's histories that hold a commit, newest first. */
 export async function readHistories(sql: ISql, repositoryId: number): Promise<History[]> {
   return sql<History[]>`
-    select h.id, h.version, h.shown, h.start, h.rules_key as "rulesKey", h.cleanups,
+    select h.id, h.repository_id as "repositoryId", h.version, h.shown, h.start, h.rules_key as "rulesKey", h.cleanups,
       h.tip_position as "tipPosition", c.xmin::text as "tipWrite", c.totals as "tipTotals"
     from histories h join commits c on c.history_id = h.id and c.position = h.tip_position
     where h.repository_id = ${repositoryId}

@@ -175,7 +175,8 @@ export class Ledger {
   private part<Value>(name: string, read: (older?: Part) => Promise<Value>): Promise<Value> {
     const { history } = this;
     const cache = this.cache.parts;
-    const key = `${history.id} ${name}`;
+    // A rebuilt history takes the place of the old one here too, which frees that memory.
+    const key = `${history.repositoryId} ${history.start === 'tip' ? 'tip' : 'whole'} ${name}`;
     const known = cache.get(key);
     if (known?.history.version === history.version) return known.value as Promise<Value>;
     // A request whose snapshot began before the last write must not put its older rows in the cache.

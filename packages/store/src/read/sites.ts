@@ -18,8 +18,8 @@ export interface SiteCriteria {
   /** Only the sites of one triage action. */
   batch?: string;
   stories?: string[];
-  /** Text in the path, scope, name or snippet. */
-  search?: string;
+  /** Sites with this text in their scope, name or snippet, and all in these files. */
+  search?: { text: string; pathIds: number[] };
 }
 
 export interface SiteCount {
@@ -38,7 +38,6 @@ export interface SiteVersion extends TrackedSite {
 export function matchSites({ sql, history, repository }: Snapshot, criteria: SiteCriteria): Fragment {
   const { position, pathIds, cleanups, states, confidences, uapi, triage, batch, stories, search } = criteria;
   const verdict = triage === 'any' || triage === 'none' ? sql`verdict is not null` : sql`verdict = ${triage ?? null}`;
-  const pattern = `%${search?.replace(/[\\%_]/g, '\\$&')}%`;
   const conditions = [
     pathIds && sql`path_id = any(${pathIds}::int[])`,
     cleanups && sql`cleanup = any(${cleanups}::text[])`,
@@ -52,12 +51,12 @@ export function matchSites({ sql, history, repository }: Snapshot, criteria: Sit
     batch &&
       sql`story in (select story from triage_entries where repository_id = ${repository.id} and batch = ${batch})`,
     search &&
-      sql`((scope || ' ' || name || ' ' || snippet) collate "C" ilike ${pattern}
-        or path_id in (select id from paths where history_id = ${history.id} and path ilike ${pattern}))`,
+      sql`(strpos(lower((scope || ' ' || name || ' ' || snippet) collate "C"), lower(${search.text}::text collate "C")) > 0
+        or path_id in (select unnest(${search.pathIds}::int[])))`,
   ];
   return conditions.reduce<Fragment>(
     (all, condition) => (condition ? sql`${all} and ${condition}` : all),
-    sql`history_id = ${history.id} and ${holdsAt(sql, position)}`,
+    sql`history_id = ${history.id} and ${holdsAt(sql, history, position)}`,
   );
 }
 

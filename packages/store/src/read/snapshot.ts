@@ -31,14 +31,21 @@ export class Reader {
   async change<Result>(repositoryId: number, work: (snapshot: Snapshot) => Promise<Result>): Promise<Result> {
     const { result } = await this.sql.begin(async (sql) => {
       await sql`select from repositories where id = ${repositoryId} for key share`;
-      await sql`select from histories where repository_id = ${repositoryId} and shown for share`;
+      const lock = (): Promise<readonly unknown[]> =>
+        sql`select from histories where repository_id = ${repositoryId} and shown for share`;
+      // A statement that waited for a swap finds the old history no longer shown, and can't yet see the new one.
+      if ((await lock()).length === 0) await lock();
       return { result: await work(await this.open(sql, repositoryId)) };
     });
     return result;
   }
 
   private async open(sql: ISql, id: number): Promise<Snapshot> {
-    const [stored] = await sql<Snapshot['repository'][]>`select id, name, url, ref from repositories where id = ${id}`;
+    const [, [stored]] = await sql.batch([
+      // The best plan depends on the values: one history can be a thousand times another, and only open sites have an index.
+      sql`set local plan_cache_mode = force_custom_plan`,
+      sql<Snapshot['repository'][]>`select id, name, url, ref from repositories where id = ${id}`,
+    ]);
     if (!stored) {
       throw new TreewideError('unknown-repository', `There is no repository ${id}; see /api/repositories.`, 404);
     }

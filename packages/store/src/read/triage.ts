@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { TreewideError } from '@treewide/core';
+import type { ISql } from 'postgres';
 import { readCommit } from './commits.ts';
 import { isoDate } from './fragments.ts';
 import { matchSites, type SiteCriteria, type Verdict } from './sites.ts';
@@ -60,12 +61,13 @@ export async function writeTriage(
 
 /** Takes an action back, which brings back what it replaced. Doing so twice changes nothing more. */
 export async function undoTriage(
-  { sql, repository }: Snapshot,
+  sql: ISql,
+  repositoryId: number,
   batch: string,
 ): Promise<{ batch: string; sites: number }> {
   const { count } = await sql`
     update triage_entries set undone_at = coalesce(undone_at, now())
-    where repository_id = ${repository.id} and batch = ${batch}`;
+    where repository_id = ${repositoryId} and batch = ${batch}`;
   if (count === 0) {
     throw new TreewideError('unknown-triage', 'This repository has no such triage action; see its triage log.', 404);
   }

@@ -1,8 +1,8 @@
 import { compareBytes } from '@treewide/history/sites';
 import { readCommits, readEvents, type EventEntry, type Snapshot } from '@treewide/store/read/index';
 import { REGRESSIONS_FIRST, countKinds, filterEvents, groupByPatch, groupEvents } from '../events.ts';
-import { fittingUnit, periodsOf, resolveRange, stretches } from '../mainline.ts';
-import { pageOf } from '../paging.ts';
+import { changesIn, fittingUnit, periodsOf, resolveRange, stretches } from '../mainline.ts';
+import { pageOf, windowOf } from '../paging.ts';
 import type { Answer, Item, Query } from '../schemas/routes.ts';
 import { select } from '../selection.ts';
 
@@ -10,9 +10,12 @@ const severity = ({ kind }: EventEntry): number => REGRESSIONS_FIRST.indexOf(kin
 
 export async function events(snapshot: Snapshot, filter: Query<'events'>): Promise<Answer<'events'>> {
   const all = await filterEvents(snapshot, filter);
-  all.sort((left, right) => right.position - left.position || severity(left) - severity(right));
-  const { items, total } = pageOf(all, filter);
-  return { items: await readEvents(snapshot, items), total, kinds: countKinds(all) };
+  const { offset, limit } = windowOf(filter);
+  // Only the commits as far back as this page need sorting.
+  const oldest = all.at(-(offset + limit))?.position ?? 0;
+  const recent = changesIn(all, { from: oldest - 1, to: Infinity });
+  recent.sort((left, right) => right.position - left.position || severity(left) - severity(right));
+  return { items: await readEvents(snapshot, pageOf(recent, filter).items), total: all.length, kinds: countKinds(all) };
 }
 
 export async function patches(snapshot: Snapshot, filter: Query<'patches'>): Promise<Answer<'patches'>> {

@@ -8,21 +8,29 @@ import { history, summary } from './summary.ts';
 import { triageLog } from './triage.ts';
 import { coverage, hazards } from './warnings.ts';
 
-export const ANSWERS: { [Route in JsonRoute]: (snapshot: Snapshot, filter: Query<Route>) => Promise<Answer<Route>> } = {
+type Answerer<Route extends JsonRoute> = (snapshot: Snapshot, filter: Query<Route>) => Promise<Answer<Route>>;
+
+/** For an answer that can take a pass over all history, and that neither triage nor a repository's settings change. */
+function kept<Route extends JsonRoute>(route: Route, answer: Answerer<Route>): Answerer<Route> {
+  return (snapshot, filter) =>
+    snapshot.ledger.derive([route, filter, snapshot.building?.history.version], () => answer(snapshot, filter));
+}
+
+export const ANSWERS: { [Route in JsonRoute]: Answerer<Route> } = {
   history,
   summary,
   subsystems,
   next,
-  progress,
-  usage,
+  progress: kept('progress', progress),
+  usage: kept('usage', usage),
   calls,
   sites,
   site,
   triage: triageLog,
   events,
-  patches,
-  contributors,
-  periods,
+  patches: kept('patches', patches),
+  contributors: kept('contributors', contributors),
+  periods: kept('periods', periods),
   hazards,
   coverage,
 };
