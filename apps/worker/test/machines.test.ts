@@ -64,7 +64,7 @@ describe.each(['PostgreSQL', 'Redis'])('with the queue on %s', (backend) => {
     await triage(sql, id, 'fill7');
     const scanner = workers.find(({ stderr }) => stderr.includes('Scanning.'));
     const other = workers.find((worker) => worker !== scanner);
-    await other.printed(/"from":100,"msg":"Analysed a part/);
+    await other.printed(/(Analysed a part.*){3}/s);
     expect((await sql`select from analyses`).count).toBeGreaterThan(LONG_HISTORY / 2);
     for (const { data } of workers) expect(readdirSync(join(data, 'mirrors'))).toHaveLength(1);
 

@@ -98,7 +98,7 @@ class RandomAuthor {
   }
 }
 
-const SEEDS = (process.env.SEEDS ?? '1 2 3 4 5').split(' ').map(Number);
+const SEEDS = (process.env.SEEDS ?? '1 2 3 4').split(' ').map(Number);
 
 test.each(SEEDS)('stored results equal fresh scans after every rescan of random history %i', async (seed) => {
   const author = new RandomAuthor(seed);

@@ -18,20 +18,20 @@ export function maintainers(sections) {
 
 export const LONG_HISTORY = 450;
 
-/** Each commit moves 100 sites and turns one, so storing it takes several batches and several parts. */
+/** Each commit turns a site in a new blob and moves 100 in a known one: several parts and batches, and little to analyse. */
 export function longHistory() {
   const repository = new TestRepository();
   const data = (text) => `data ${Buffer.byteLength(text)}\n${text}\n`;
+  const ring = Array.from({ length: 50 }, (_, site) => allocation(`fill${site}`)).join('');
   const commits = Array.from({ length: LONG_HISTORY }, (_, index) => {
-    const functions = Array.from({ length: 100 }, (_, site) =>
-      allocation(`fill${site}`, site === index % 100 ? CONVERTED : OPEN),
-    );
     return [
       'commit refs/heads/main\n',
       `committer Committer <committer@example.org> ${1_600_000_000 + index * 3600} +0000\n`,
       data(`Change ${index}`),
       `M 644 inline part${index % 3}/ring.c\n`,
-      data('\n'.repeat(index) + functions.join('')),
+      data('\n'.repeat(index % 2) + ring),
+      'M 644 inline table.c\n',
+      data(`/* ${index} */\n${allocation('table', index % 2 ? CONVERTED : OPEN)}`),
     ].join('');
   });
   execFileSync('git', ['fast-import', '--quiet'], { cwd: repository.path, input: commits.join('') });
