@@ -1,5 +1,7 @@
 import { BatchProcess, type AnswerParser } from './batch-process.ts';
 
+/** Each answer is a line with the size, or one that says "missing", then the content and a newline. */
+export const CAT_FILE = ['cat-file', '--batch=%(objectsize)'];
 const NEWLINE = 10;
 
 /** An object's content, cut off after `limit` bytes, or null if the repository lacks it. */
@@ -49,7 +51,7 @@ export class ObjectReader {
 
   /** @param limit Longer objects are cut off here, so that none can exhaust memory. */
   constructor(gitDir: string, limit: number) {
-    this.#process = new BatchProcess(gitDir, ['cat-file', '--batch=%(objectsize)'], objectParser(limit));
+    this.#process = new BatchProcess(gitDir, CAT_FILE, objectParser(limit));
   }
 
   read(id: string): Promise<Buffer | null> {

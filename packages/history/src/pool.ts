@@ -15,7 +15,6 @@ export class AnalysisPool {
       filename: installedPath('dist/thread.js'),
       minThreads: 0,
       maxThreads: size,
-      // While one task is analysed, git already inflates the next one's blobs.
       concurrentTasksPerWorker: 2,
       idleTimeout: 60_000,
       // Threads wait on git, so they must not block on their queue.

@@ -4,7 +4,7 @@ import { setImmediate } from 'node:timers/promises';
 import { MAX_FILE_BYTES, analyze, type Analysis, type AnalyzerSettings } from '@treewide/analyzer';
 import { extractFacts, noFacts, type Facts } from '@treewide/audit';
 import { TreewideError } from '@treewide/core';
-import { ObjectReader } from '@treewide/git/objects';
+import { BlobStream } from '@treewide/git/blob-stream';
 import { missingObject } from '@treewide/git/process';
 
 export interface BlobAt {
@@ -26,17 +26,14 @@ export type Reply = { json: string } | { code: string; message: string };
 
 /** One byte more than the analyzer takes, so that it can tell that a file is too large. */
 const READ_LIMIT = MAX_FILE_BYTES + 1;
-const IDLE_MS = 1000;
+const IDLE_MS = 2000;
 
-const readers = new Map<string, ObjectReader>();
-const closeWhenIdle = setTimeout(() => {
-  for (const reader of readers.values()) reader.close();
-  readers.clear();
-}, IDLE_MS).unref();
+const streams = new Map<string, BlobStream>();
+let idleTimer: NodeJS.Timeout | undefined;
 
-function readerFor(gitDir: string): ObjectReader {
-  if (!readers.has(gitDir)) readers.set(gitDir, new ObjectReader(gitDir, READ_LIMIT));
-  return readers.get(gitDir)!;
+function closeStreams(): void {
+  for (const stream of streams.values()) stream.close();
+  streams.clear();
 }
 
 function readStart(file: Uint8Array): Buffer {
@@ -72,29 +69,38 @@ function resultForFile(file: Uint8Array, task: Task): string {
   return resultFor(bytes, task);
 }
 
-async function resultsOf(task: Task): Promise<string[]> {
-  if ('files' in task) {
-    // Parse trees are freed only when the event loop turns.
-    await setImmediate();
-    return task.files.map((file) => resultForFile(file, task));
-  }
-  const reader = readerFor(task.gitDir);
-  return Promise.all(
-    task.blobs.map(async ({ blob, path }) => {
-      const bytes = await reader.read(blob);
-      if (!bytes) throw missingObject(blob, path);
+function resultsOf(task: Task): Promise<string[]> | string[] {
+  if ('files' in task) return task.files.map((file) => resultForFile(file, task));
+  const { gitDir, blobs } = task;
+  if (!streams.has(gitDir)) streams.set(gitDir, new BlobStream(gitDir, READ_LIMIT));
+  return streams.get(gitDir)!.map(
+    blobs.map(({ blob }) => blob),
+    (bytes, index) => {
+      if (!bytes) throw missingObject(blobs[index]!.blob, blobs[index]!.path);
       return resultFor(bytes, task);
-    }),
+    },
   );
 }
 
-export default async function run(task: Task): Promise<Reply> {
+async function reply(task: Task): Promise<Reply> {
+  // Parse trees are freed only when the event loop turns.
+  await setImmediate();
+  clearTimeout(idleTimer);
   try {
     return { json: `[${(await resultsOf(task)).join()}]` };
   } catch (error) {
+    closeStreams();
     if (error instanceof TreewideError) return { code: error.code, message: error.message };
     throw error;
   } finally {
-    closeWhenIdle.refresh();
+    idleTimer = setTimeout(closeStreams, IDLE_MS).unref();
   }
+}
+
+let previous: Promise<unknown> = Promise.resolve();
+
+/** The next task is handed over early, so that the thread never waits for it, but they run one by one. */
+export default function run(task: Task): Promise<Reply> {
+  const next = (): Promise<Reply> => reply(task);
+  return (previous = previous.then(next, next));
 }

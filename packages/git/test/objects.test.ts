@@ -1,0 +1,36 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { TestRepository } from '../../../test/support/repository.ts';
+import { BlobStream } from '../src/blob-stream.ts';
+import { ObjectReader } from '../src/objects.ts';
+
+const LIMIT = 3_000_000;
+const SIZES = [0, 1, 65_535, 65_536, 300_000, 7, 2_000_000, LIMIT, LIMIT + 1, 9, 2 * LIMIT, 0, 11];
+
+const readers = {
+  async ObjectReader(gitDir, ids) {
+    const reader = new ObjectReader(gitDir, LIMIT);
+    return Promise.all(ids.map((id) => reader.read(id))).finally(() => reader.close());
+  },
+  async BlobStream(gitDir, ids) {
+    const stream = new BlobStream(gitDir, LIMIT);
+    return stream.map(ids, (bytes) => bytes && Buffer.from(bytes)).finally(() => stream.close());
+  },
+};
+
+test.each(Object.entries(readers))(
+  '%s gives blobs of any size, cut at the limit, and null for a missing one',
+  async (_, read) => {
+    const repository = new TestRepository();
+    const contents = SIZES.map((size, index) => Buffer.alloc(size, `${index}\n12\n`));
+    repository.commit('Blobs', { ...contents });
+    const ids = contents.map((_, index) => repository.git('rev-parse', `HEAD:${index}`));
+    const [missing, ...blobs] = await read(join(repository.path, '.git'), ['1'.repeat(40), ...ids]);
+    expect(missing).toBeNull();
+    expect(blobs.map((blob, index) => blob.equals(contents[index].subarray(0, LIMIT)))).toEqual(SIZES.map(() => true));
+  },
+);
+
+test.each(Object.entries(readers))("%s fails with git's reason", async (_, read) => {
+  await expect(read(new TestRepository().path, ['1'.repeat(40)])).rejects.toThrow('not a git repository');
+});
