@@ -47,12 +47,15 @@ function judge(source: Source, member: ArrayMember): Verdict {
   }
   const order = /^_*(le|be)\d/.exec(type)?.[1];
   const declaration = source.text({ start: member.body?.end ?? member.start, end: member.end }).replace(/ ?;$/, '');
-  const note = mayCountBytes ? `only if ${name} counts elements and not bytes` : '';
+  const doubts = [
+    mayCountBytes ? `only if ${name} counts elements and not bytes` : '',
+    counter.rival ? `${counter.rival.name} is as likely to be the counter` : '',
+  ];
   return {
     state: 'open',
     rule: RULE,
-    confidence: mayCountBytes ? 'low' : counter.confidence,
+    confidence: doubts.some(Boolean) ? 'low' : counter.confidence,
     reason: `${name} ${counter.evidence}.`,
-    suggestion: withNote(`${declaration} __counted_by${order ? `_${order}` : ''}(${name});`, note),
+    suggestion: withNote(`${declaration} __counted_by${order ? `_${order}` : ''}(${name});`, ...doubts),
   };
 }

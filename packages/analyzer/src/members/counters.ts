@@ -16,6 +16,8 @@ export interface Counter {
   evidence: string;
   /** What it counts, going by its name. `record` is the bytes of the header and the array together. */
   unit: 'elements' | 'bytes' | 'record';
+  /** Another member with just as much for it. */
+  rival: Member | undefined;
 }
 
 interface Clue {
@@ -59,20 +61,20 @@ function namespaceOf(array: Member): Struct {
 export function findCounter(source: Source, array: Member): Counter | null {
   return source.remember(findCounter, array, () => {
     const setting = settingOf(source, array);
-    let best: (Clue & { member: Member }) | null = null;
-    for (const member of setting.fields) {
-      if (member.at >= array.at || !isInteger(member) || areAlternatives(member, array)) continue;
-      const clue = weigh(source, member, setting);
-      if (clue && clue.weight >= (best?.weight ?? 0)) best = { ...clue, member };
-    }
+    const clues = setting.fields
+      .filter((member) => member.at < array.at && isInteger(member) && !areAlternatives(member, array))
+      .flatMap((member) => weigh(source, member, setting) ?? [])
+      .sort((one, other) => other.weight - one.weight || other.member.at - one.member.at);
+    const [best, second] = clues;
     const isOpaque = array.pointers === 0 && (PRIVATE_AREA.test(array.name) || isBitmap(array));
     if (!best || (isOpaque && best.weight < (holdsBytes(array) ? BARE : PARTLY_NAMED))) return null;
     const { member, weight, evidence } = best;
     const quantity = weight < SIZES_IT && !saysElements(source, member) ? quantityOf(member.name) : null;
     const isRecord = weight < PARTLY_NAMED && quantity?.subject.some((word) => WHOLE_RECORD.test(word));
     const unit = quantity?.unit === 'bytes' ? (isRecord ? 'record' : 'bytes') : 'elements';
+    const rival = second?.weight === weight && second.member.name !== member.name ? second.member : undefined;
     const confidence = weight >= PARTLY_NAMED ? 'high' : weight >= SHARES_A_WORD ? 'medium' : 'low';
-    return { member, evidence, unit, confidence };
+    return { member, evidence, unit, confidence, rival };
   });
 }
 
@@ -108,7 +110,7 @@ function isBitmap(array: Member): boolean {
   return array.type === 'unsigned long' && BITMAP.test(array.name);
 }
 
-function weigh(source: Source, member: Member, setting: Setting): Clue | null {
+function weigh(source: Source, member: Member, setting: Setting): (Clue & { member: Member }) | null {
   const quantity = quantityOf(member.name);
   const clues = [
     quantity ? quantityClue(member, quantity, setting) : pluralClue(member, setting),
@@ -117,7 +119,7 @@ function weigh(source: Source, member: Member, setting: Setting): Clue | null {
   ].filter((clue) => clue !== null);
   if (clues.length === 0) return null;
   const { weight, evidence } = clues.reduce((one, other) => (other.weight > one.weight ? other : one));
-  return { weight: weight + (clues.length - 1) / 4 + Number(quantity?.isCapacity ?? 0) / 8, evidence };
+  return { weight: weight + (clues.length - 1) / 4 + Number(quantity?.isCapacity ?? 0) / 8, evidence, member };
 }
 
 /** `notes` for `note[]`, `nchan` for `chans[]`, and `tx_blks` for `tx_msg[]` of `struct msg_blk`. */
@@ -154,11 +156,11 @@ function quantityClue(member: Member, quantity: Quantity, setting: Setting): Clu
   }
   const isAbout = (names: readonly string[]): boolean => subject.every((word) => isAmong(word, names));
   if (isAbout(words)) return clue(subject.join() === words.join() ? HAS_ITS_NAME : NAMED_AFTER, namedAfter);
-  const hasRival = fields.some(
+  const countsAnother = fields.some(
     (each) => each !== array && each.pointers + each.dimensions.length > 0 && isAbout(wordsOf(each.name)),
   );
   if (
-    hasRival ||
+    countsAnother ||
     subject.some((word) => NOT_CONTENT.test(singular(word)) && !isAmong(word, [...words, ...typeWords]))
   ) {
     return null;

@@ -3,7 +3,7 @@ import type { File } from '../cleanup.ts';
 import type { Allocation } from '../sizes/allocation.ts';
 import { structSizesOf } from '../sizes/header-sums.ts';
 import type { Source } from '../source/source.ts';
-import { tokenAfter, tokenBefore } from '../source/tokens.ts';
+import { tokenAfter, tokenBefore, type Token } from '../source/tokens.ts';
 import { operandType } from '../syntax/declarations.ts';
 import { bare, type Expression } from '../syntax/expression.ts';
 import { isCapitals, wordsOf } from '../syntax/dialect.ts';
@@ -12,7 +12,7 @@ import type { Confidence } from '../types.ts';
 import { describe, followerOf, holdersOf, lengthOf, type ArrayMember } from './array-member.ts';
 import { commentOn, commentOnStruct } from './comments.ts';
 import { findCounter } from './counters.ts';
-import { embeddersOf, mentionsOfType, usesOf } from './uses.ts';
+import { embeddersOf, hasLongerNamesake, mentionsOfType, usesOf } from './uses.ts';
 
 export interface Judgement {
   isTail: boolean;
@@ -126,12 +126,11 @@ const isAllocatedPlain: Rule = (...all) =>
   allocationOf(...all) === 'plain' && 'The file allocates its struct by sizeof alone, with no room for more.';
 
 const isIndexed: Rule = (source, member) => {
-  const index = usesOf(source, member).find(({ index }) =>
-    index?.some(({ kind, text }) =>
-      kind === 'word' ? !isCapitals(text) : kind === 'number' && text !== '0' && !isAlone(source, member, []),
-    ),
-  )?.index;
-  return index && `The file indexes it with ${source.text({ start: index[0]!.start, end: index.at(-1)!.end })}.`;
+  const isPastFirst = ({ kind, text }: Token): boolean =>
+    kind === 'word' ? !isCapitals(text) : kind === 'number' && text !== '0';
+  const use = usesOf(source, member).find(({ index }) => index?.some(isPastFirst));
+  if (!use?.index || hasLongerNamesake(source, member, use)) return null;
+  return `The file indexes it with ${source.text({ start: use.index[0]!.start, end: use.index.at(-1)!.end })}.`;
 };
 
 const isVariable: Rule = (source, member) => {

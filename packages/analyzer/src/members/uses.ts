@@ -6,8 +6,8 @@ import { variableType } from '../syntax/declarations.ts';
 import { isStatementKeyword } from '../syntax/dialect.ts';
 import { scopeAt } from '../syntax/scopes.ts';
 import { enclosingCall } from '../syntax/statements.ts';
-import { structAt, type Member, type Struct } from '../syntax/structs.ts';
-import { holdersOf } from './array-member.ts';
+import { memberAt, type Member, type Struct } from '../syntax/structs.ts';
+import { holdersOf, lengthOf } from './array-member.ts';
 
 export interface Use {
   at: number;
@@ -39,6 +39,17 @@ export function usesOf(source: Source, member: Member): Use[] {
   const isOther = (type: string | null): boolean =>
     type !== null && type.includes(' ') && types.some((each) => each.includes(' ')) && !types.includes(type);
   return usesOfName(source, member.name).filter(({ through }) => !isOther(through));
+}
+
+/** Whether a use may belong to a longer array of the same name in another of the file's structs. */
+export function hasLongerNamesake(source: Source, member: Member, { through }: Use): boolean {
+  if (holdersOf(member).some(({ owner }) => owner.type === through)) return false;
+  return source.remember(hasLongerNamesake, member.name, () =>
+    source.mentions(member.name).some((at) => {
+      const namesake = memberAt(source, at);
+      return namesake?.name === member.name && namesake.dimensions.length > 0 && lengthOf(source, namesake) === null;
+    }),
+  );
 }
 
 function usesOfName(source: Source, name: string): Use[] {
@@ -138,13 +149,7 @@ export function mentionsOfType(source: Source, struct: Struct): number[] {
 /** The members of the file's other structs that hold this one by value. */
 export function embeddersOf(source: Source, struct: Struct): Member[] {
   return mentionsOfType(source, struct).flatMap((end) => {
-    const find = (around: Struct | null): Member | undefined => {
-      if (!around) return undefined;
-      const starts = source.remember(embeddersOf, around, () => around.members.map(({ start }) => start));
-      const member = around.members[countBelow(starts, end) - 1];
-      return member?.body ? find(member.body) : member;
-    };
-    const member = find(structAt(source, end));
+    const member = memberAt(source, end);
     return member?.pointers === 0 && member.type === struct.type ? member : [];
   });
 }

@@ -1,6 +1,7 @@
 import { MAX_NESTING, NestingError } from '../limits.ts';
 import { ELSE, ENDIF, IF, MACRO_END, MACRO_START } from '../source/characters.ts';
 import type { Block } from '../source/outline.ts';
+import { countBelow } from '../source/sorted.ts';
 import type { Source } from '../source/source.ts';
 import { matchingMarker, tokenAfter, tokenBefore, type Span, type Token } from '../source/tokens.ts';
 
@@ -49,6 +50,14 @@ export function structAt(source: Source, at: number): Struct | null {
   while (block.parent && isStruct(block.parent)) block = block.parent;
   const root = block;
   return source.remember(structAt, root, () => readBlock(source, root, 0));
+}
+
+/** The innermost member whose declaration holds an offset. */
+export function memberAt(source: Source, at: number, around: Struct | null = structAt(source, at)): Member | undefined {
+  if (!around) return undefined;
+  const starts = source.remember(memberAt, around, () => around.members.map(({ start }) => start));
+  const member = around.members[countBelow(starts, at + 1) - 1];
+  return member?.body && at < member.body.end ? memberAt(source, at, member.body) : member;
 }
 
 /** The definition of `struct ring` or of a typedef, if this file has exactly one. */
