@@ -89,9 +89,10 @@ test('a counter that counts more than the array leaves no stale minus one', () =
     using(`
 struct with_first { int count; struct entry first; struct entry others[]; };
 struct with_own_length { u8 len; u8 data[]; };
-int f(struct with_first *a, struct with_own_length *b)
+struct with_padding { int len; union { char pad; DECLARE_FLEX_ARRAY(char, data); }; };
+int f(struct with_first *a, struct with_own_length *b, struct with_padding *c)
 {
-  return struct_size(a, others, a->count - 1) + struct_size(b, data, b->len - 1);
+  return struct_size(a, others, a->count - 1) + struct_size(b, data, b->len - 1) + struct_size(c, data, c->len - 1);
 }`),
   ));
 

@@ -57,6 +57,7 @@ describe('is no event, and keeps the story', () => {
       { 'ring.c': other, 'b.c': grow.replace('grow', 'enlarge') },
     ],
     ['a file and its function renamed', grow + other, { 'queue.c': grow.replace('grow', 'queue_grow') + other }],
+    ['a result that now goes through a local', grow, fn('grow', 'prepare(n);', product('slots'), 'publish(r, slots);')],
     ['reordered functions', grow + other, other + grow],
   ])('%s', async (_, before, after) => {
     const { first, second, events } = await change(before, after);

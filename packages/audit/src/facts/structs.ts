@@ -38,8 +38,11 @@ function isFollowed(source: Source, member: Member, isEmptyArray: boolean): bool
   return false;
 }
 
-/** The member that counts an array's elements, unless it counts something besides them. */
+/** The member that counts an array's elements, unless a `- 1` on it may be right. */
 function counterOf(source: Source, array: Member): string | undefined {
+  // A union with a member that takes room keeps the struct as large as it was with [1].
+  if (array.owner.keyword === 'union' && array.owner.members.some((member) => !isEmpty(source, member)))
+    return undefined;
   const annotated = array.annotations.find(({ name }) => name.startsWith('__counted_by'));
   if (annotated) return annotated.argument;
   const counter = findCounter(source, array)?.member;

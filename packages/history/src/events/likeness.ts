@@ -45,6 +45,15 @@ function adjacentPairs(lines: string[][]): Features {
 const SCAFFOLDING =
   /^(_*GFP_\w+|sizeof|typeof|struct|return|\w*_FLEX_ARRAY|__counted_by\w*|(array3?|struct)_size\w*|[01])$/;
 
+/** Whether one destination is the other with more to it, as when `slots` becomes `ring->slots`. */
+export function areAnchorsRelated(before: Entry, after: Entry): boolean {
+  const [one, other] = [before, after].map(
+    ({ anchor }) => new Set(wordsIn(anchor).map((word) => word.replace(/^_+/, ''))),
+  );
+  const fewest = Math.min(one!.size, other!.size);
+  return fewest > 0 && shared(one!, other!) === fewest;
+}
+
 /** Compares the sites of one commit. Files are read only where names alone leave a doubt. */
 export class Likeness {
   readonly #lines = new Map<Version, string[]>();

@@ -3,7 +3,7 @@
 import { basename } from 'node:path/posix';
 import type { Change } from '@treewide/git';
 import type { Analyses, Watch } from '../analyses.ts';
-import { Likeness, TELLING_SIZE } from './likeness.ts';
+import { Likeness, TELLING_SIZE, areAnchorsRelated } from './likeness.ts';
 import { readVersions, type ChangedFile, type Entry } from './versions.ts';
 
 /** Changed files with their sites matched. */
@@ -73,7 +73,8 @@ const inAnotherScope: Pass = {
 const underAnotherName: Pass = {
   key: ({ site }) => `${site.cleanup}\0${site.scope}`,
   possible: (before, after, likeness) => likeness.operands(before, after) >= 0.6,
-  accepts: (before, after, likeness) => likeness.sameFile(before, after) && likeness.neighbours(before, after) >= 0.6,
+  accepts: (before, after, likeness) =>
+    likeness.sameFile(before, after) && (areAnchorsRelated(before, after) || likeness.neighbours(before, after) >= 0.6),
 };
 
 /** A word replaced throughout a file: in the function's name, the variable's and the type's at once. */
