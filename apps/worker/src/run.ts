@@ -21,9 +21,9 @@ function explain(error: unknown, { log }: RunContext): string {
   return `The scan failed unexpectedly (${messageOf(error)}); the worker's log has the details.`;
 }
 
-/** Whether the run was cut short by something that is not its own failure. */
+/** Whether the run was cancelled or its worker is stopping. */
 function isInterruption(error: unknown, { signal }: RunContext): boolean {
-  return signal.aborted || error instanceof RunEnded || isConnectionError(error);
+  return signal.aborted || error instanceof RunEnded;
 }
 
 /** What follows a stored history. A step that fails leaves the results good, so its error only goes with the run. */
@@ -33,7 +33,7 @@ async function followUp(run: RunContext, scanned: Scanned): Promise<string | nul
     try {
       await step(run, scanned);
     } catch (error) {
-      if (isInterruption(error, run)) throw error;
+      if (isInterruption(error, run) || isConnectionError(error)) throw error;
       errors.push(explain(error, run));
     }
   }
@@ -44,7 +44,10 @@ async function attempt(run: RunContext): Promise<Outcome> {
   const { claim, settings, progress } = run;
   const { url } = claim.repository;
   if (claim.failures > settings.retries + MOST_CRASHES) {
-    return { status: 'failed', error: 'The worker died in this scan again and again; check its log and its memory.' };
+    return {
+      status: 'failed',
+      error: "This scan lost its worker or the database again and again; check the worker's log and memory.",
+    };
   }
   let repository: Repository | undefined;
   try {
@@ -55,6 +58,8 @@ async function attempt(run: RunContext): Promise<Outcome> {
     return { status: 'done', error: await followUp(run, scanned) };
   } catch (error) {
     if (isInterruption(error, run)) return { status: 'interrupted' };
+    // The run is left as a crash leaves it: it is taken up again, but not for ever.
+    if (isConnectionError(error)) throw error;
     const mayRetry = !repository && isUrl(url) && claim.failures < settings.retries;
     if (!mayRetry) return { status: 'failed', error: explain(error, run) };
     return { status: 'retry', error: explain(error, run), seconds: settings.retrySeconds * BACK_OFF ** claim.failures };

@@ -86,8 +86,7 @@ export async function scan(run: RunContext, repository: Repository): Promise<Sca
       progress('history', step.position - fork, newCommits);
     },
   });
-  const { id: shownId, start: shownStart } = shown;
-  if (shownStart === 'tip') await claim.write((sql) => store.copyExcerpts(sql, shownId, history.id));
+  if (shown.start === 'tip') await claim.write((sql) => store.copyExcerpts(sql, shown.id, history.id));
   await excerpts.store(history.id, commits);
 
   if (!history.shown) {

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Queues } from '@treewide/queue';
 import { installationId } from '@treewide/store';
+import { Redis } from 'ioredis';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { findRedis } from '../../../test/support/programs.ts';
 import { TestRepository } from '../../../test/support/repository.ts';
@@ -14,6 +15,7 @@ import { client, serveRepository, startPostgres, startRedis } from './support/se
 import { LONG_HISTORY, allocation, longHistory } from './support/sources.ts';
 
 const SAMPLE = { every: 150 };
+const LOCK_SECONDS = 10;
 
 let postgres, remote, undisturbed;
 beforeAll(async () => {
@@ -30,6 +32,20 @@ async function startWorker(env) {
   const worker = Object.assign(new TreewideProcess(['worker', '--data', data], { env }), { data });
   await worker.printed(/The worker is ready/);
   return worker;
+}
+
+/** Resolves to a check of whether the first scan's job is locked beyond a whole term after its present end. */
+async function watchLock(sql, redis) {
+  async function lockEnd() {
+    if (!redis) return Number((await sql`select locked_until_ms from bullmq.job where id = 'run-1-0'`.values())[0]);
+    const client = new Redis(redis.url);
+    const left = await client.pttl(`treewide-${await installationId(sql)}:scans:run-1-0:lock`);
+    client.disconnect();
+    return Date.now() + left;
+  }
+  const first = await lockEnd();
+  expect(first).toBeGreaterThan(Date.now());
+  return async () => (await lockEnd()) > first + LOCK_SECONDS * 1000;
 }
 
 describe.each(['PostgreSQL', 'Redis'])('with the queue on %s', (backend) => {
@@ -76,13 +92,15 @@ describe.each(['PostgreSQL', 'Redis'])('with the queue on %s', (backend) => {
   });
 
   test.skipIf(isMissing)('a long job keeps its lock, and outlives a restart of the servers', async () => {
-    const { api, workers, sql, redis, stop } = await startMachines(1, { TREEWIDE_JOB_LOCK_SECONDS: '2' });
+    const { api, workers, sql, redis, stop } = await startMachines(1, {
+      TREEWIDE_JOB_LOCK_SECONDS: String(LOCK_SECONDS),
+    });
     const gate = await closeGate(sql, 300);
     const { id } = await api.send('POST', '/api/repositories', { url: remote.url });
     await gate.reached();
     await triage(sql, id, 'fill7');
-    // A job that lost its lock would be delivered again, find its run taken, and end.
-    await sleep(6000);
+    const isRenewed = await watchLock(sql, redis);
+    await until('the lock outlives its first term', isRenewed);
     expect(await api.get('/metrics')).toContain('treewide_queue_jobs{queue="scans",state="active"} 1');
 
     for (const [part, server] of Object.entries({ ...(redis && { queue: redis }), database: postgres })) {
