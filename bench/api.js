@@ -192,7 +192,7 @@ for (let round = 0; round < rounds; round++) {
     cleanup: pick(history.cleanups).id,
   };
   for (const [page, callsFor] of Object.entries(PAGES)) visits.get(page)?.push(await time(callsFor(choice)));
-  if ((await repositories()).some(({ status }) => status === 'scanning')) roundsInScan++;
+  if ((await repositories()).some(({ run }) => run?.status === 'running')) roundsInScan++;
 }
 
 console.log(

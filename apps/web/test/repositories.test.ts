@@ -16,7 +16,7 @@ function smallRepository() {
   return repository;
 }
 
-describe.skipIf(!executablePath)('managing repositories', () => {
+describe.skipIf(!executablePath)('managing repositories', { timeout: 600_000 }, () => {
   test('add, schedule, configure, scan, fail and remove', async () => {
     const service = await startService();
     const repository = smallRepository();

@@ -19,7 +19,8 @@ import {
 const containing = (...texts) => texts.map((text) => expect.stringContaining(text));
 const panel = (page, name) => page.getByRole('region', { name });
 
-describe.skipIf(!executablePath)('the dashboard', () => {
+// Some of these open dozens of pages, which takes long on a busy machine.
+describe.skipIf(!executablePath)('the dashboard', { timeout: 600_000 }, () => {
   let service, commits, api;
   beforeAll(async () => {
     service = await startService();

@@ -1,6 +1,7 @@
 import { finished } from 'node:stream/promises';
 import type { FastifyPluginAsyncTypebox } from '@fastify/type-provider-typebox';
 import { Reader, undoTriage } from '@treewide/store/read/index';
+import type { FastifySchema } from 'fastify';
 import type { Sql } from 'postgres';
 import { Type, type TObject } from 'typebox';
 import { RepositoryParams as params } from '../schemas/repository.ts';
@@ -32,9 +33,9 @@ function entriesOf<Routes extends object>(routes: Routes): [keyof Routes & strin
 function reportSchema(
   { summary, querystring }: { summary: string; querystring: TObject },
   type: string,
-): { params: typeof params; querystring: TObject } {
+): FastifySchema & { params: typeof params; querystring: TObject; response: object } {
   const response = { 200: { description: summary, content: { [type]: { schema: Type.String() } } } };
-  return { params, querystring, ...{ tags: ['reports'], summary, response } };
+  return { tags: ['reports'], summary, params, querystring, response };
 }
 
 /**

@@ -21,7 +21,7 @@ export type Place = Pick<PageParameters, 'subsystem' | 'path'>;
 export type Scope = Pick<PageParameters, 'subsystem' | 'path' | 'cleanup' | 'started'>;
 
 const LISTS = ['cleanup', 'state', 'confidence', 'kind', 'compare'];
-const FLAGS = ['started', 'uapi', 'net', 'baseline'];
+const FLAGS = ['started', 'uapi', 'net'];
 
 export function toSearch(parameters: Parameters): string {
   const pairs = Object.entries(parameters).flatMap(([name, value]) =>

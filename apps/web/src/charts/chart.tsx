@@ -1,11 +1,10 @@
 import { BarChart, LineChart, TreemapChart } from 'echarts/charts';
 import { BrushComponent, GridComponent, MarkLineComponent, TooltipComponent } from 'echarts/components';
-import { init, use, type EChartsCoreOption, type EChartsType } from 'echarts/core';
+import { init, use as register, type EChartsCoreOption, type EChartsType } from 'echarts/core';
 import { SVGRenderer } from 'echarts/renderers';
 import { useEffect, useEffectEvent, useRef, useState, type ReactNode } from 'react';
 import { useTheme } from '../shell/theme.ts';
 
-const register = use;
 register([
   BarChart,
   LineChart,

@@ -5,15 +5,14 @@ import { useAddress } from '../address/use-address.ts';
 import { Empty } from '../parts/panel.tsx';
 import { day, number, percent, revisionName } from '../parts/wording.ts';
 import { Chart, Legend, seriesColour, type Canvas } from './chart.tsx';
+import { releaseMarks } from './release-marks.ts';
 import { GRID, axis, tooltip } from './style.ts';
-
-type Commits = Answer<'progress'>['commits'];
 
 export interface Line {
   name: string;
   /** Picks the colour and the dashes. */
   style: number;
-  commits: Commits;
+  commits: Answer<'progress'>['commits'];
   values: (number | null)[];
   /** The list behind each point, but for its revision. */
   target: Target;
@@ -21,9 +20,7 @@ export interface Line {
 
 /** Lines differ in more than colour. */
 const DASHES = [[], [], [], [7, 3], [2, 2], [7, 3], [2, 2], [9, 2, 2, 2], [4, 4]];
-const PIXELS_PER_RELEASE_LINE = 40;
 const MOST_COLUMNS = 4;
-const LABEL_CHARACTER_WIDTH = 6.5;
 
 function looksOf(lines: Line[]): { name: string; colour: string; dash: number[] }[] {
   return lines.map(({ name, style }) => ({
@@ -36,35 +33,6 @@ function looksOf(lines: Line[]): { name: string; colour: string; dash: number[] 
 function nearest(values: (number | null)[], wanted: number): number {
   const distances = values.map((value) => Math.abs((value ?? Infinity) - wanted));
   return distances.indexOf(Math.min(...distances));
-}
-
-/** Labels as many releases as fit, the newest first. The others get a bare line, unless they would be a thicket. */
-function releaseMarks({ colour, width }: Canvas, commits: Commits): object {
-  const releases = commits.filter(({ release }) => release);
-  const start = commits[0]!.time;
-  const plotWidth = width - GRID.left - GRID.right;
-  const pixelsPerMs = plotWidth / (commits.at(-1)!.time - start);
-  let taken = Infinity;
-  const data = releases.toReversed().flatMap((commit) => {
-    const name = revisionName(commit);
-    const middle = (commit.time - start) * pixelsPerMs;
-    const reach = (name.length * LABEL_CHARACTER_WIDTH) / 2 + 8;
-    // A label at either end is pushed inwards, clear of the axis and of the edge.
-    const shift = middle < reach ? 1 : middle + reach > plotWidth ? -1 : 0;
-    const show = middle + reach * (shift + 1) < taken;
-    if (show) taken = middle + reach * (shift - 1);
-    const align = ['right', 'center', 'left'][shift + 1];
-    const label = { show, formatter: () => name, align };
-    return show || releases.length * PIXELS_PER_RELEASE_LINE <= width ? [{ xAxis: commit.time, label }] : [];
-  });
-  return {
-    data,
-    silent: true,
-    symbol: 'none',
-    z: 0,
-    label: { color: colour('muted'), fontSize: 11 },
-    lineStyle: { color: colour('border'), type: [2, 3] },
-  };
 }
 
 interface TimeChartProps {

@@ -35,7 +35,10 @@ export function Treemap({ tiles }: { tiles: Tile[] }): ReactNode {
       }),
       series: {
         type: 'treemap',
-        ...{ left: 0, right: 0, top: 0, bottom: 0 },
+        left: 0,
+        right: 0,
+        top: 0,
+        bottom: 0,
         roam: false,
         nodeClick: false,
         squareRatio: 1,

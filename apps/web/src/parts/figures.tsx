@@ -75,8 +75,8 @@ export function Bar({ progress }: { progress: number }): ReactNode {
   );
 }
 
-export function ProgressBar({ progress }: { progress: number | null }): ReactNode {
-  if (progress === null) return <span className="zero">no sites</span>;
+export function ProgressBar({ progress, exempt }: Standing): ReactNode {
+  if (progress === null) return <span className="zero">{exempt > 0 ? 'all exempt' : 'no sites'}</span>;
   return (
     <span className="progress">
       <Bar progress={progress} />
@@ -91,14 +91,16 @@ export function Trend({ values, times }: { values: number[]; times?: number[] })
   if (values.length < 2 || top === 0) return null;
   const steps = times ?? values.map((_, index) => index);
   const span = steps.at(-1)! - steps[0]!;
-  const points = values.map(
-    (value, index) => `${((steps[index]! - steps[0]!) / span) * 100},${21 - (value / top) * 20}`,
-  );
+  // A count holds until its next change, so the line moves in steps.
+  const points = values.flatMap((value, index) => {
+    const x = ((steps[index]! - steps[0]!) / span) * 99;
+    return [values[index - 1] ?? value, value].map((height) => `${x},${21 - (height / top) * 20}`);
+  });
   const label = `From ${number(values[0]!)} to ${number(values.at(-1)!)}`;
   return (
     <svg className="trend" viewBox="0 0 100 22" preserveAspectRatio="none" role="img" aria-label={label}>
       <title>{label}</title>
-      <polygon points={`0,22 ${points.join(' ')} 100,22`} />
+      <polygon points={`0,22 ${points.join(' ')} 99,22`} />
       <polyline points={points.join(' ')} />
     </svg>
   );

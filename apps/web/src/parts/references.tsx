@@ -68,6 +68,18 @@ export function SubsystemLink({ name }: { name: string }): ReactNode {
   );
 }
 
+/** A table's cell for a place in the code, with its subsystem under it. */
+export function OwnedPlace({ subsystem, commit, path, line }: Line & { subsystem: string }): ReactNode {
+  return (
+    <>
+      <CodeLink commit={commit} path={path} line={line} />
+      <small>
+        <SubsystemLink name={subsystem} />
+      </small>
+    </>
+  );
+}
+
 export function Author({ author }: { author: string }): ReactNode {
   return <span title={author}>{person(author).name}</span>;
 }

@@ -7,7 +7,7 @@ import { useAnswer } from '../api/results.ts';
 import { Filters } from '../filters/controls.tsx';
 import { PlaceFilters, RevisionFilter } from '../filters/scope.tsx';
 import { Empty, Loaded, PageHeading } from '../parts/panel.tsx';
-import { CodeLink, CsvButton, SubsystemLink } from '../parts/references.tsx';
+import { CsvButton, OwnedPlace } from '../parts/references.tsx';
 import { AddressPager, Table } from '../parts/table.tsx';
 import { counted } from '../parts/wording.ts';
 
@@ -41,14 +41,7 @@ export function Coverage(): ReactNode {
                     {
                       header: 'Place',
                       className: 'place',
-                      cell: ({ path, line, subsystem }) => (
-                        <>
-                          <CodeLink commit={rev.commit} path={path} line={line} />
-                          <small>
-                            <SubsystemLink name={subsystem} />
-                          </small>
-                        </>
-                      ),
+                      cell: (place) => <OwnedPlace commit={rev.commit} {...place} />,
                     },
                     { header: 'Unread', cell: ({ line }) => (line === null ? 'the whole file' : 'this place') },
                     { header: 'Reason', className: 'prose', cell: ({ reason }) => reason },

@@ -9,7 +9,7 @@ import { Chip, Filters } from '../filters/controls.tsx';
 import { PlaceFilters } from '../filters/scope.tsx';
 import { Count, Figure } from '../parts/figures.tsx';
 import { Empty, Loaded, PageHeading } from '../parts/panel.tsx';
-import { CodeLink, CommitId, CsvButton, SubsystemLink } from '../parts/references.tsx';
+import { CodeLink, CommitId, CsvButton, OwnedPlace } from '../parts/references.tsx';
 import { AddressPager, Table } from '../parts/table.tsx';
 
 function HazardList({ hazards: { commit, items, total } }: { hazards: Answer<'hazards'> }): ReactNode {
@@ -24,14 +24,7 @@ function HazardList({ hazards: { commit, items, total } }: { hazards: Answer<'ha
           {
             header: 'Place',
             className: 'place',
-            cell: ({ path, line, subsystem }) => (
-              <>
-                <CodeLink commit={commit} path={path} line={line} />
-                <small>
-                  <SubsystemLink name={subsystem} />
-                </small>
-              </>
-            ),
+            cell: (place) => <OwnedPlace commit={commit} {...place} />,
           },
           { header: 'Check', cell: ({ check }) => check },
           {

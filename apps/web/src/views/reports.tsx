@@ -1,6 +1,7 @@
 'use client';
 
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
+import type { CsvRoute, Query } from '@treewide/api/results/schemas/routes';
 import type { ReactNode } from 'react';
 import { placeOf, scopeOf, type Parameters } from '../address/parameters.ts';
 import { useAddress } from '../address/use-address.ts';
@@ -26,63 +27,25 @@ function Downloads(): ReactNode {
   const { parameters } = useAddress();
   const scope = scopeOf(parameters);
   const place = placeOf(parameters);
-  const downloads: [ReactNode, string][] = [
-    [
-      <CsvButton route="sites.csv" query={scope}>
-        Sites
-      </CsvButton>,
-      'Every site at the tip, in all states',
-    ],
-    [
-      <CsvButton route="subsystems.csv" query={scope}>
-        Subsystems
-      </CsvButton>,
-      'Totals of each subsystem at the tip',
-    ],
-    [
-      <CsvButton route="progress.csv" query={scope}>
-        Progress
-      </CsvButton>,
-      "A row whenever a subsystem's totals change",
-    ],
-    [
-      <CsvButton route="progress.csv" query={{ ...scope, per: 'tag' }}>
-        Progress by tag
-      </CsvButton>,
-      'A full table for each tag',
-    ],
-    [
-      <CsvButton route="progress.csv" query={{ ...scope, per: 'month' }}>
-        Progress by month
-      </CsvButton>,
-      'A full table for each month',
-    ],
-    [
-      <CsvButton route="events.csv" query={scope}>
-        Events
-      </CsvButton>,
-      'Each change to a site, with its patch',
-    ],
-    [
-      <CsvButton route="usage.csv" query={place}>
-        Usage
-      </CsvButton>,
-      'Calls of allocators and helpers over history',
-    ],
-    [
-      <CsvButton route="hazards.csv" query={place}>
-        Hazards
-      </CsvButton>,
-      'Likely bugs at the tip',
-    ],
+  const downloads: [name: string, route: CsvRoute, query: Query<CsvRoute>, rows: string][] = [
+    ['Sites', 'sites.csv', scope, 'Every site at the tip, in all states'],
+    ['Subsystems', 'subsystems.csv', scope, 'Totals of each subsystem at the tip'],
+    ['Progress', 'progress.csv', scope, "A row whenever a subsystem's totals change"],
+    ['Progress by tag', 'progress.csv', { ...scope, per: 'tag' }, 'A full table for each tag'],
+    ['Progress by month', 'progress.csv', { ...scope, per: 'month' }, 'A full table for each month'],
+    ['Events', 'events.csv', scope, 'Each change to a site, with its patch'],
+    ['Usage', 'usage.csv', place, 'Calls of allocators and helpers over history'],
+    ['Hazards', 'hazards.csv', place, 'Likely bugs at the tip'],
   ];
   return (
     <Panel title="CSV" actions={<a href="/api/docs">API reference</a>}>
       <ul className="downloads">
-        {downloads.map(([button, text]) => (
-          <li key={text}>
-            {button}
-            <span className="muted">{text}</span>
+        {downloads.map(([name, route, query, rows]) => (
+          <li key={name}>
+            <CsvButton route={route} query={query}>
+              {name}
+            </CsvButton>
+            <span className="muted">{rows}</span>
           </li>
         ))}
       </ul>

@@ -112,7 +112,7 @@ function CleanupTable({ summary: { cleanups, since, total }, place }: Props): Re
           },
           {
             header: 'Progress',
-            cell: (row) => (waits(row) ? <Tag>not started</Tag> : <ProgressBar progress={row.progress} />),
+            cell: (row) => (waits(row) ? <Tag>not started</Tag> : <ProgressBar {...row} />),
           },
           { header: 'Open', className: 'number', cell: (row) => <OpenCount {...figureOf(row)} /> },
           anyTriaged && { header: 'Triaged', className: 'number', cell: (row) => <TriagedCount {...figureOf(row)} /> },

@@ -5,7 +5,8 @@ import { useChange } from '../../api/service.ts';
 import { Field, Form } from '../../parts/form.tsx';
 
 const SCHEDULES = { '0 * * * *': 'Every hour', '0 3 * * *': 'Every night', '0 3 * * 1': 'Every Monday' };
-const EXAMPLE = `cleanups:
+const EXAMPLE = `# For example:
+cleanups:
   strscpy:
     title: strlcpy to strscpy
     from: [strlcpy]

@@ -102,7 +102,7 @@ export function GroupTable({ groups: { items, since }, scope, by, targetOf, choi
             </>
           ),
         },
-        { header: 'Progress', sort: 'progress', cell: ({ total }) => <ProgressBar progress={total.progress} /> },
+        { header: 'Progress', sort: 'progress', cell: ({ total }) => <ProgressBar {...total} /> },
         {
           header: 'Open',
           sort: 'open',
