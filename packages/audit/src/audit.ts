@@ -6,7 +6,7 @@ import { staleMinusOne, structSizeMemberNotLast, structSizeOnFakeFlex } from './
 import { findReviews } from './reviews.ts';
 import { Tree } from './tree.ts';
 import type { Audit, CheckInfo, Hazard } from './types.ts';
-import type { AuditedFile } from './visibility.ts';
+import { Visibility, type AuditedFile } from './visibility.ts';
 
 /** Raise it with any change to what an audit finds, so that stored audits are made again. */
 export const AUDIT_VERSION = 1;
@@ -24,9 +24,15 @@ const ALL: Check[] = [
 
 export const CHECKS: CheckInfo[] = ALL.map(({ find, ...info }) => info);
 
+/** What one audit leaves for the next, to spare it work. It never changes a result. */
+export interface Leftovers {
+  visibility?: Visibility;
+}
+
 /** Hazards come in the order of the files, then of line and column. */
-export function audit(files: AuditedFile[]): Audit {
-  const tree = new Tree(files);
+export function audit(files: AuditedFile[], leftovers: Leftovers = {}): Audit {
+  leftovers.visibility = Visibility.of(files, leftovers.visibility);
+  const tree = new Tree(files, leftovers.visibility);
   const found = ALL.flatMap((check) => [...check.find(tree)].map((each) => ({ check: check.id, ...each })));
   found.sort((one, other) => one.file - other.file || one.at.line - other.at.line || one.at.column - other.at.column);
   const hazards = new Map<string, Hazard>();

@@ -1,4 +1,4 @@
 export type * from './types.ts';
-export { AUDIT_VERSION, CHECKS, audit } from './audit.ts';
+export { AUDIT_VERSION, CHECKS, audit, type Leftovers } from './audit.ts';
 export { extractFacts, noFacts } from './facts/extract.ts';
 export type { Facts } from './facts/types.ts';

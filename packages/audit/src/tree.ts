@@ -1,5 +1,5 @@
 import type { Facts, MemberFact, Reference, StructFact } from './facts/types.ts';
-import { Visibility, type AuditedFile } from './visibility.ts';
+import type { AuditedFile, Visibility } from './visibility.ts';
 
 export interface Definition {
   file: number;
@@ -30,8 +30,11 @@ export class Tree {
   readonly #aliases: Facts['aliases'];
   readonly #visibility: Visibility;
 
-  constructor(readonly files: AuditedFile[]) {
-    this.#visibility = new Visibility(files);
+  constructor(
+    readonly files: AuditedFile[],
+    visibility: Visibility,
+  ) {
+    this.#visibility = visibility;
     this.#aliases = files.flatMap(({ facts }) => facts.aliases);
     const add = (name: string, meaning: Meaning): void => {
       if (!this.#meanings.get(name)?.push(meaning)) this.#meanings.set(name, [meaning]);

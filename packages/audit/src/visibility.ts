@@ -15,9 +15,25 @@ export class Visibility {
   readonly #seenIn: Int32Array;
   #walk = { id: 0, from: -1, queue: [] as number[], next: 0 };
 
-  constructor(private readonly files: AuditedFile[]) {
+  constructor(private files: AuditedFile[]) {
     this.#finder = new IncludeFinder(files.map(({ path }) => path));
     this.#seenIn = new Int32Array(files.length);
+  }
+
+  /** The visibility among these files. Between two revisions with the same paths, most of what was found still holds. */
+  static of(files: AuditedFile[], earlier?: Visibility): Visibility {
+    const hasSamePaths =
+      earlier?.files.length === files.length && files.every(({ path }, index) => path === earlier.files[index]!.path);
+    if (!hasSamePaths) return new Visibility(files);
+    files.forEach(({ facts }, index) => {
+      const known = earlier.files[index]!.facts;
+      if (facts === known || facts.includes.join() === known.includes.join()) return;
+      earlier.#included[index] = undefined;
+      earlier.#includers = undefined;
+    });
+    earlier.files = files;
+    earlier.#walk.from = -1;
+    return earlier;
   }
 
   /** Whether one file includes another, at any depth. */

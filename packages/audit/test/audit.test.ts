@@ -203,6 +203,21 @@ describe('a name is resolved', () => {
     }));
 });
 
+test("an audit that builds on an earlier one's work finds the same as a fresh one", () => {
+  const revision = (include) =>
+    Object.entries({
+      'fixed.h': 'struct packet { int n; char data[8]; };',
+      'flexible.h': 'struct packet { int n; char data[]; };',
+      'main.c': `#include "${include}"\n#include "user.h"`,
+      'user.h': 'struct user { struct packet packet; int after; };',
+    }).map(([path, text]) => ({ path, facts: extractFacts(Buffer.from(text)) }));
+  const revisions = [revision('fixed.h'), revision('flexible.h'), revision('flexible.h').slice(1), revision('fixed.h')];
+  const leftovers = {};
+  const audits = revisions.map((files) => audit(files, leftovers));
+  expect(audits.map(({ hazards }) => hazards.length)).toEqual([0, 1, 1, 0]);
+  expect(audits).toEqual(revisions.map((files) => audit(files)));
+});
+
 test('a hazard names its column and the members behind it', () => {
   expect(run(using('struct a { int n; flexible_t last; };\nstruct b { struct a first; int n; };')).hazards).toEqual([
     {

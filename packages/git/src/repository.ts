@@ -94,8 +94,10 @@ export class Repository {
 
   /** The commits whose parents a shallow clone has cut off. */
   async shallowCommits(): Promise<Set<string>> {
-    const file = resolve(this.gitDir, await this.#text(['rev-parse', '--git-path', 'shallow']));
-    return new Set((await readFile(file, 'utf8').catch(() => '')).split('\n'));
+    const read = (...path: string[]): Promise<string> =>
+      readFile(resolve(this.gitDir, ...path), 'utf8').catch(() => '');
+    // A linked work tree keeps what it shares in the folder that `commondir` names.
+    return new Set((await read((await read('commondir')).trim(), 'shallow')).split('\n'));
   }
 
   async list(commit: string, what: 'top' | 'files' | 'directories'): Promise<TreeEntry[]> {

@@ -1,9 +1,10 @@
-import { audit, type Audit, type Facts } from '@treewide/audit';
+import { audit, type Audit, type Facts, type Leftovers } from '@treewide/audit';
 import type { Analyses, Watch } from './analyses.ts';
 import { readDiskFiles, type DiskTree } from './disk.ts';
 import type { AnalysisPool } from './pool.ts';
 import { filesAt } from './scan.ts';
 import { compareBytes } from './sites.ts';
+import type { BlobAt } from './thread.ts';
 import type { Coverage } from './types.ts';
 
 export interface AuditReport extends Audit {
@@ -12,18 +13,23 @@ export interface AuditReport extends Audit {
   coverage: Pick<Coverage, 'skipped' | 'unparsed'>;
 }
 
-/** Facts take about 3 KB a file, so this holds two or three kernels that differ in every file. */
-const MAX_REMEMBERED_FILES = 150_000;
+/** Facts take about 4 KB a file. This holds a kernel and another that differs in half of its files. */
+const MAX_REMEMBERED_FILES = 90_000;
 
-/** The facts of recent audits, least recently used first, so that the next one reads only what changed. */
-const remembered = new WeakMap<AnalysisPool, Map<string, Facts>>();
+/** What recent audits found, so that the next one reads only what changed. */
+interface Memory extends Leftovers {
+  /** By blob, oldest first. */
+  facts: Map<string, { analysisKey: string; facts: Facts }>;
+}
 
-function report(files: { path: string; facts: Facts }[]): AuditReport {
+const memories = new WeakMap<AnalysisPool, Memory>();
+
+function report(files: { path: string; facts: Facts }[], leftovers?: Leftovers): AuditReport {
   const coverage = {
     skipped: files.flatMap(({ path, facts }) => (facts.skipped ? [{ path, reason: facts.skipped }] : [])),
     unparsed: files.flatMap(({ path, facts }) => facts.unparsed.map((place) => ({ path, ...place }))),
   };
-  return { ...audit(files), paths: files.map(({ path }) => path), coverage };
+  return { ...audit(files, leftovers), paths: files.map(({ path }) => path), coverage };
 }
 
 export async function auditCommit(
@@ -32,27 +38,35 @@ export async function auditCommit(
   { signal, onFiles }: Watch = {},
 ): Promise<AuditReport> {
   const { repository, pool, rules } = analyses;
-  if (!remembered.has(pool)) remembered.set(pool, new Map());
-  const memory = remembered.get(pool)!;
+  const { analysisKey, settings } = rules;
+  if (!memories.has(pool)) memories.set(pool, { facts: new Map() });
+  const memory = memories.get(pool)!;
   const files = await filesAt(analyses, commit);
-  const factsOf = new Map(files.map(({ blob }) => [blob, memory.get(rules.analysisKey + blob)]));
-  const unread = [...new Map(files.filter(({ blob }) => !factsOf.get(blob)).map((file) => [file.blob, file])).values()];
+  const factsOf = new Map<string, Facts>();
+  const unread = new Map<string, BlobAt>();
+  for (const file of files) {
+    const known = memory.facts.get(file.blob);
+    if (known?.analysisKey === analysisKey) factsOf.set(file.blob, known.facts);
+    else unread.set(file.blob, file);
+  }
   let done = 0;
-  await pool.feed(pool.split(unread), async (blobs) => {
+  await pool.feed(pool.split([...unread.values()]), async (blobs) => {
     signal?.throwIfAborted();
-    const results = await pool.run('facts', { settings: rules.settings, gitDir: repository.gitDir, blobs });
-    blobs.forEach(({ blob }, index) => factsOf.set(blob, results[index]));
-    onFiles?.((done += blobs.length), unread.length);
+    const results = await pool.run('facts', { settings, gitDir: repository.gitDir, blobs });
+    blobs.forEach(({ blob }, index) => {
+      factsOf.set(blob, results[index]!);
+      memory.facts.set(blob, { analysisKey, facts: results[index]! });
+    });
+    onFiles?.((done += blobs.length), unread.size);
   });
-  for (const [blob, facts] of factsOf) {
-    memory.delete(rules.analysisKey + blob);
-    memory.set(rules.analysisKey + blob, facts!);
+  for (const blob of memory.facts.keys()) {
+    if (memory.facts.size <= MAX_REMEMBERED_FILES) break;
+    if (!factsOf.has(blob)) memory.facts.delete(blob);
   }
-  for (const key of memory.keys()) {
-    if (memory.size <= Math.max(MAX_REMEMBERED_FILES, files.length)) break;
-    memory.delete(key);
-  }
-  return report(files.map(({ path, blob }) => ({ path, facts: factsOf.get(blob)! })));
+  return report(
+    files.map(({ path, blob }) => ({ path, facts: factsOf.get(blob)! })),
+    memory,
+  );
 }
 
 export async function auditDisk(tree: DiskTree, pool: AnalysisPool, watch: Watch = {}): Promise<AuditReport> {

@@ -41,6 +41,34 @@ function exemptionFinder({ exemptions }: Configuration): Rules['exemptionFor'] {
       ?.reason;
 }
 
+type Owners = Pick<Rules, 'ownership' | 'ownershipKey'>;
+
+/** Linux's MAINTAINERS is slow to compile and to match, and a rescan mostly finds it as it was. */
+let lastOwners: (Owners & { source: string; asked: Map<string, boolean> }) | undefined;
+
+function ownershipIn(tree: TreeTop, maintainers: string, subsystems: Configuration['subsystems']): Owners {
+  const source = keyOf(maintainers, subsystems);
+  if (
+    lastOwners?.source !== source ||
+    [...lastOwners.asked].some(([path, answer]) => tree.isDirectory(path) !== answer)
+  ) {
+    const asked = new Map<string, boolean>();
+    const sections = parseMaintainers(maintainers, (path) => asked.set(path, tree.isDirectory(path)).get(path)!);
+    const groups = subsystems.map(({ name, paths, sections: titles }) => {
+      const hasPath = pathMatcher(paths);
+      return { name, covers: (path: string, section = '') => hasPath(path) || titles.includes(section) };
+    });
+    const directories = [...asked.keys()].filter((path) => asked.get(path));
+    lastOwners = {
+      source,
+      asked,
+      ownership: createOwnership(sections, groups),
+      ownershipKey: keyOf(source, directories),
+    };
+  }
+  return { ownership: lastOwners.ownership, ownershipKey: lastOwners.ownershipKey };
+}
+
 /** @param given Stands in for the tree's own `treewide.yaml`. */
 export async function rulesFor(tree: TreeTop, given?: Configuration): Promise<Rules> {
   const own = given ? null : await tree.read(CONFIGURATION_FILE);
@@ -51,23 +79,14 @@ export async function rulesFor(tree: TreeTop, given?: Configuration): Promise<Ru
   const analysisKey = keyOf(ANALYZER_VERSION, settings);
   const excluded = pathMatcher(exclude);
 
-  const maintainers = decodeSource((await tree.read('MAINTAINERS')) ?? new Uint8Array());
-  const directories: string[] = [];
-  const sections = parseMaintainers(maintainers, (path) => tree.isDirectory(path) && directories.push(path) > 0);
-  const groups = subsystems.map(({ name, paths, sections: titles }) => {
-    const hasPath = pathMatcher(paths);
-    return { name, covers: (path: string, section = '') => hasPath(path) || titles.includes(section) };
-  });
-
   return {
     key: keyOf(HISTORY_VERSION, analysisKey, linux, exclude, exemptions),
     analysisKey,
-    ownershipKey: keyOf(maintainers, directories, subsystems),
+    ...ownershipIn(tree, decodeSource((await tree.read('MAINTAINERS')) ?? new Uint8Array()), subsystems),
     configuration,
     settings,
     linux,
     cleanups: cleanupsFor(settings),
-    ownership: createOwnership(sections, groups),
     reads: (path) => (path.endsWith('.c') || path.endsWith('.h')) && !excluded(path),
     exemptionFor: exemptionFinder(configuration),
   };
