@@ -24,13 +24,13 @@ export async function readHazards(
     order by path, line, "column", "check" collate "C"`;
 }
 
-/** The places to review before converting the member at this spot of the audited commit. */
+/** The places to review before converting the member at this spot of the audited commit; null if the audit missed it. */
 export async function readReview(
   { sql, repository }: Snapshot,
   { path, line, column }: Omit<Review, 'places'>,
-): Promise<Review['places']> {
+): Promise<Review['places'] | null> {
   const [review] = await sql<Pick<Review, 'places'>[]>`
     select places from reviews
     where repository_id = ${repository.id} and path = ${path} and line = ${line} and "column" = ${column}`;
-  return review?.places ?? [];
+  return review?.places ?? null;
 }
