@@ -3,11 +3,21 @@ import type { Reference } from './facts/types.ts';
 import type { Definition, Tree } from './tree.ts';
 import type { Review } from './types.ts';
 
+/** A struct and, if it is defined in place without a name, the structs around it: code sizes those. */
+function withHolders(tree: Tree, definition: Definition): Definition[] {
+  const { type } = definition.struct;
+  const holds = ({ struct }: Definition): boolean =>
+    struct.members.some((member) => member.type === type && member.pointers === 0);
+  const holder = type.startsWith('#') ? tree.definitionsIn(definition.file).find(holds) : undefined;
+  return holder ? [definition, ...withHolders(tree, holder)] : [definition];
+}
+
 /** For each `[0]` or `[1]` member, the places that depend on its struct's size or layout. */
 export function findReviews(tree: Tree): Review[] {
   const isFake = ({ length }: { length?: unknown }): boolean => length === 0 || length === 1;
   const places = new Map<Definition, Review['places']>();
-  for (const definition of tree.definitions) if (definition.struct.members.some(isFake)) places.set(definition, []);
+  const owners = tree.definitions.filter(({ struct }) => struct.members.some(isFake));
+  for (const definition of owners.flatMap((owner) => withHolders(tree, owner))) places.set(definition, []);
   const names = tree.namesFor(places.keys());
   const fieldNames = new Set<string>();
 
@@ -35,7 +45,8 @@ export function findReviews(tree: Tree): Review[] {
   });
 
   const reviews = new Map<string, Review>();
-  for (const [definition, own] of places) {
+  for (const definition of owners) {
+    const own = withHolders(tree, definition).flatMap((each) => places.get(each)!);
     const path = tree.pathOf(definition);
     for (const { line, column } of definition.struct.members.filter(isFake)) {
       // A member of a tagged group belongs to two structs.

@@ -25,6 +25,7 @@ const MAX_INCLUDERS = 8;
 /** All files' facts, with names resolved the way that a compiler would see them. What is ambiguous has no meaning. */
 export class Tree {
   readonly definitions: Definition[] = [];
+  readonly #firstDefinitions: number[] = [];
   readonly #meanings = new Map<string, Meaning[]>();
   readonly #resolved = new Map<string, Meaning | null>();
   readonly #aliases: Facts['aliases'];
@@ -40,6 +41,7 @@ export class Tree {
       if (!this.#meanings.get(name)?.push(meaning)) this.#meanings.set(name, [meaning]);
     };
     files.forEach(({ facts }, file) => {
+      this.#firstDefinitions.push(this.definitions.length);
       for (const struct of facts.structs) {
         const definition = { file, struct };
         this.definitions.push(definition);
@@ -47,6 +49,10 @@ export class Tree {
       }
       for (const [name, type, pointers] of facts.aliases) add(name, { file, type, pointers });
     });
+  }
+
+  definitionsIn(file: number): Definition[] {
+    return this.definitions.slice(this.#firstDefinitions[file], this.#firstDefinitions[file + 1]);
   }
 
   pathOf({ file }: { file: number }): string {

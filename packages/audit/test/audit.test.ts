@@ -256,6 +256,15 @@ test("a review lists the struct's sizes, allocations and holders, and no namesak
   });
 });
 
+test('a member of a union defined in place is reviewed with the struct around it', () => {
+  const { reviews } = run({
+    'a.c': 'struct command { int kind; union { int list[1]; } u; };\nint size = sizeof(struct command);',
+  });
+  expect(reviews.map(({ places }) => places.map(({ kind, line }) => `${kind} ${line}`))).toEqual([
+    ['embedded 1', 'sizeof 2'],
+  ]);
+});
+
 test('what cannot be read is told', () => {
   expect(extractFacts(Buffer.from('void f(void)\n{\n\tp = kcalloc(sizeof(*p), n +, how);\n}')).unparsed).toEqual([
     { line: 3, reason: 'the arguments of kcalloc() cannot be parsed' },
