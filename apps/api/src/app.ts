@@ -89,7 +89,7 @@ export async function buildApp({ sql, queues, settings, log, ...effects }: AppOp
   await app.register(healthRoutes, { sql, queues });
   await app.register(sessionRoutes, { access });
   await app.register(repositoryRoutes, { sql, allowedFolders, ...effects });
-  await app.register(resultRoutes, { sql });
+  await app.register(resultRoutes, { sql, publicUrl: settings.publicUrl });
   await addDashboard(app, installedPath('dist/web'));
   return app;
 }
