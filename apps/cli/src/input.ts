@@ -53,11 +53,11 @@ export class Input {
   async revision(source: string): Promise<{ commit: string; analyses: Analyses }> {
     const configuration = await givenConfiguration(this.flags);
     const repository = await this.repository(source);
+    this.pool.warmUp();
     const commit = await repository.resolve(this.flags.rev ?? 'HEAD');
-    return {
-      commit,
-      analyses: new Analyses(repository, this.pool, await loadRules(repository, commit, configuration)),
-    };
+    // The files are listed meanwhile, and the repository keeps the list.
+    const [rules] = await Promise.all([loadRules(repository, commit, configuration), repository.list(commit, 'files')]);
+    return { commit, analyses: new Analyses(repository, this.pool, rules) };
   }
 
   async close(): Promise<void> {

@@ -6,7 +6,7 @@ const ALLOCATION_CLEANUPS = new Set(['array-alloc', 'struct-size', 'typed-alloc'
 
 /** Applies the rules that depend on where a file lies. */
 export function placeFinding(finding: Finding, { path, linux }: Place): Finding & { uapi: boolean } {
-  const placed = { ...finding, uapi: UAPI_HEADER.test(path) };
+  const placed = Object.assign({ uapi: UAPI_HEADER.test(path) }, finding);
   const folder = linux && ALLOCATION_CLEANUPS.has(finding.cleanup) ? OUTSIDE_KERNEL.exec(path)?.[0] : undefined;
   if (folder && finding.state !== 'exempt') {
     const reason = `Code under ${folder} is not part of the kernel proper, and may lack its helpers.`;

@@ -9,6 +9,8 @@ import { missingObject, readingEnvironment, runGit, splitFields } from './proces
 
 const MAX_BLOB_BYTES = 128 * 1024 * 1024;
 
+type Listing = 'top' | 'files' | 'directories';
+
 export interface TreeEntry {
   path: string;
   id: string;
@@ -30,6 +32,7 @@ export function unknownRevision(revision: string, label: string): TreewideError 
 export class Repository {
   readonly #objects: ObjectReader;
   readonly #changes: ChangeReader;
+  #files: { commit: string; entries: Promise<TreeEntry[]> } | undefined;
 
   /** @param label What messages call it. */
   constructor(
@@ -100,7 +103,14 @@ export class Repository {
     return new Set((await read((await read('commondir')).trim(), 'shallow')).split('\n'));
   }
 
-  async list(commit: string, what: 'top' | 'files' | 'directories'): Promise<TreeEntry[]> {
+  /** The last listing of files is kept, since a scan needs it more than once and it is slow for Linux. */
+  list(commit: string, what: Listing): Promise<readonly TreeEntry[]> {
+    if (what !== 'files') return this.#list(commit, what);
+    if (this.#files?.commit !== commit) this.#files = { commit, entries: this.#list(commit, what) };
+    return this.#files.entries;
+  }
+
+  async #list(commit: string, what: Listing): Promise<TreeEntry[]> {
     const flags = { top: [], files: ['-r'], directories: ['-r', '-d'] }[what];
     const output = await runGit(this.gitDir, ['ls-tree', '-z', '--full-tree', ...flags, commit]);
     return splitFields(output).map((line) => {

@@ -59,7 +59,6 @@ export class Analyses {
       try {
         for (const [blob, analysis] of await work) {
           found.set(blob, analysis);
-          this.#remembered.set(blob, analysis);
         }
       } finally {
         for (const blob of wanted.keys()) this.#underWay.delete(blob);
@@ -71,12 +70,19 @@ export class Analyses {
 
   async #obtain(files: BlobAt[], { signal, onFiles }: Watch): Promise<Map<string, Analysis>> {
     const { repository, pool, rules, cache } = this;
-    const found = (await cache?.load(files.map(({ blob }) => blob))) ?? new Map<string, Analysis>();
+    const found = new Map<string, Analysis>();
+    const remember = (analyses: Map<string, Analysis>): void => {
+      for (const [blob, analysis] of analyses) {
+        found.set(blob, analysis);
+        this.#remembered.set(blob, analysis);
+      }
+    };
+    if (cache) remember(await cache.load(files.map(({ blob }) => blob)));
     await pool.feed(pool.split(files.filter(({ blob }) => !found.has(blob))), async (blobs) => {
       signal?.throwIfAborted();
       const results = await pool.run('analysis', { settings: rules.settings, gitDir: repository.gitDir, blobs });
       const fresh = new Map(blobs.map(({ blob }, index) => [blob, results[index]!]));
-      for (const [blob, analysis] of fresh) found.set(blob, analysis);
+      remember(fresh);
       onFiles?.(found.size, files.length);
       await cache?.save(fresh);
     });

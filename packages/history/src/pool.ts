@@ -1,10 +1,15 @@
 import { availableParallelism } from 'node:os';
+import { setFlagsFromString } from 'node:v8';
 import { TreewideError, installedPath } from '@treewide/core';
 import { Piscina } from 'piscina';
 import type { Input, Reply, Results, Task } from './thread.ts';
 
-const MAX_FILES_PER_TASK = 200;
+const MAX_FILES_PER_TASK = 300;
 const MIN_FILES_PER_TASK = 16;
+
+// Each thread compiles the analyzer for itself, and Node 20 optimises so eagerly that compiling costs more than it
+// saves. Later versions have a cheaper middle tier and no such flag.
+if (process.versions.v8.startsWith('11.')) setFlagsFromString('--interrupt-budget=3000000');
 
 /** Worker threads on all cores. They start when needed, and end when idle to give their memory back. */
 export class AnalysisPool {
@@ -21,6 +26,13 @@ export class AnalysisPool {
       atomics: 'disabled',
       recordTiming: false,
     });
+  }
+
+  /** Starts the threads now, so that they load while git lists the files. */
+  warmUp(): void {
+    const nothing = { settings: { allocators: [], cleanups: [] }, files: [] };
+    // If a thread can't start, the first real task says so.
+    for (let thread = 0; thread < this.size; thread++) this.run('analysis', nothing).catch(() => undefined);
   }
 
   /** Cuts files into tasks: large enough to be worth a message, and enough of them for every thread. */

@@ -11,7 +11,8 @@ import { addSites, addUsage, emptyTotals, sortedUsage } from './totals.ts';
 import type { Checkpoint, FileState, SiteEvent, Step } from './types.ts';
 
 /** Commits are read in batches, the next while one is handed out, so that git and the threads never wait. */
-const BATCH_COMMITS = 48;
+const BATCH_COMMITS = 64;
+const BATCHES_AHEAD = 3;
 
 export interface WalkOptions extends Watch {
   analyses: Analyses;
@@ -75,7 +76,7 @@ async function* readAhead(options: WalkOptions, first: number): AsyncGenerator<R
   try {
     for (let from = first; from < options.commits.length || batches.length > 0;) {
       // The first commit adds every file, so it is a batch of its own, and nothing competes with it.
-      while (from < options.commits.length && batches.length < (from === 1 ? 1 : 2)) {
+      while (from < options.commits.length && batches.length < (from === 1 ? 1 : BATCHES_AHEAD)) {
         const to = from === 0 ? 1 : from + BATCH_COMMITS;
         const batch = readBatch({ ...options, signal }, from, to, shallow);
         // Its failure is thrown when its turn comes.
