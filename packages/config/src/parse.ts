@@ -102,6 +102,8 @@ export function parseConfiguration(source: string | Uint8Array, fileName: string
   };
   const yaml = (typeof source === 'string' ? source : decodeSource(source))
     .replace(/^\uFEFF/, '')
+    // Text copied from a web page has no-break spaces, which YAML would take for letters.
+    .replaceAll('\u00A0', ' ')
     .replace(/\r\n?/g, '\n');
   const document = parseDocument(yaml, { lineCounter, prettyErrors: false });
   const [problem] = [...document.errors, ...document.warnings];

@@ -31,6 +31,7 @@ test.each([
   ['UTF-8', Buffer.from(FULL)],
   ['a BOM', Buffer.from(`\uFEFF${FULL}`)],
   ['CRLF', Buffer.from(FULL.replaceAll('\n', '\r\n'))],
+  ['no-break spaces', FULL.replaceAll(' ', '\u00A0')],
   ['Latin-1', Buffer.from(FULL, 'latin1')],
   ['UTF-16 LE', utf16],
   ['UTF-16 BE', Buffer.from(utf16).swap16()],

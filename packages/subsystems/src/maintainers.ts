@@ -68,7 +68,7 @@ export function parseMaintainers(text: string, isDirectory: (path: string) => bo
   for (const line of text.replaceAll('\0', '').split(/\r\n?|\n/)) {
     if (/^\s*(#|$)/.test(line)) continue;
     if (!/^[A-Z]:/.test(line)) {
-      sections.push(newSection(line.trim().replace(/\s+/g, ' ').slice(0, 300)));
+      sections.push(newSection(line.trim().slice(0, 300)));
       continue;
     }
     const section = sections.at(-1);
