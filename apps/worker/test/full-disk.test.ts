@@ -18,11 +18,18 @@ afterAll(() => isMounted && spawnSync('umount', ['--lazy', data]));
 /** Resolves to a function that frees the space. For a user who may not mount a disk, PostgreSQL only says that it is full. */
 async function fillDisk(sql, spareBytes) {
   if (!isMounted) {
-    await sql`
-      create or replace function no_space() returns trigger language plpgsql as $$ begin raise disk_full; end $$;
-      create trigger no_space before insert on analyses execute function no_space();
-      create trigger no_space before insert on excerpts execute function no_space()`.simple();
-    return () => sql`drop function no_space cascade`;
+    // The triggers are made once: making one in the middle of a scan would wait for the scan's locks.
+    const [{ isPrepared }] = await sql`select to_regclass('full_disk') is not null as "isPrepared"`;
+    if (!isPrepared) {
+      await sql`
+        create table full_disk (is_full boolean);
+        create function no_space() returns trigger language plpgsql as $$
+          begin if exists (select from full_disk) then raise disk_full; end if; return null; end $$;
+        create trigger no_space before insert on analyses execute function no_space();
+        create trigger no_space before insert on excerpts execute function no_space()`.simple();
+    }
+    await sql`insert into full_disk values (true)`;
+    return () => sql`delete from full_disk`;
   }
   const [spare, filler] = [join(data, 'spare'), join(data, 'filler')];
   appendFileSync(spare, Buffer.alloc(spareBytes));

@@ -9,6 +9,11 @@ import { canReach, type Account } from './account.ts';
 const COPY = 'postgres-programs';
 const TEMPORARY_PREFIX = 'treewide-postgres-';
 
+/** `initdb` puts its own path between double quotes in a shell command, where these characters mean something. */
+function canRunFrom(account: Account, path: string): boolean {
+  return !/["$`\\]/.test(path) && canReach(account, path);
+}
+
 /** The folder of this platform's package, which holds `native/bin`. */
 function installedPackage(): string {
   const platform = `${process.platform}-${process.arch}`;
@@ -34,7 +39,7 @@ async function makeFolderForCopy(data: string, account: Account): Promise<string
   const inData = join(data, COPY);
   await mkdir(inData);
   await chmod(inData, 0o755);
-  if (canReach(account, inData)) return inData;
+  if (canRunFrom(account, inData)) return inData;
   await rm(inData, { recursive: true });
   const temporary = await mkdtemp(join('/var/tmp', TEMPORARY_PREFIX));
   await symlink(temporary, inData);
@@ -42,7 +47,7 @@ async function makeFolderForCopy(data: string, account: Account): Promise<string
 }
 
 /**
- * The folder with `initdb` and `postgres`. They are copied when the account can't reach the installation, or when
+ * The folder with `initdb` and `postgres`. They are copied when the account can't run them where they are, or when
  * npm did not run the script that restores their libraries' links: the installation may be read-only.
  */
 export async function preparePrograms(data: string, account: Account): Promise<string> {
@@ -53,7 +58,7 @@ export async function preparePrograms(data: string, account: Account): Promise<s
     target: string;
   }[];
   const missing = links.filter(({ target }) => !existsSync(join(installed, target)));
-  if (missing.length === 0 && canReach(account, join(installed, 'native/bin/postgres'))) {
+  if (missing.length === 0 && canRunFrom(account, join(installed, 'native/bin/postgres'))) {
     return join(installed, 'native/bin');
   }
   const copy = await makeFolderForCopy(data, account);
