@@ -119,7 +119,7 @@ async function measureAll(scratch) {
     [
       'ast-grep',
       tree,
-      ['ast-grep', 'scan', '--rule', join(root, 'bench/ast-grep.yml'), '--json=stream', '.'],
+      ['ast-grep', 'scan', '--rule', join(root, 'bench/ast-grep.yml'), '--json=stream', '--no-ignore', 'vcs', '.'],
       'ast-grep',
     ],
     [
