@@ -22,24 +22,24 @@ export const ANALYZER_VERSION = 1;
 
 /** The sites in one file. It reads nothing else, never changes the bytes, and keeps no reference to them. */
 export function analyze(input: Uint8Array, settings?: AnalyzerSettings): Analysis {
-  if (input.length > MAX_FILE_BYTES) return nothing(`larger than ${MAX_FILE_BYTES / 2 ** 20} MB`);
+  if (input.length > MAX_FILE_BYTES) return noAnalysis(`larger than ${MAX_FILE_BYTES / 2 ** 20} MB`);
   const bytes = normalize(input);
-  if (!bytes) return nothing('binary file');
+  if (!bytes) return noAnalysis('binary file');
   const vocabulary = vocabularyFor(settings);
   return analyzeCandidates(bytes, vocabulary.finder.find(bytes), vocabulary);
 }
 
 export function analyzeCandidates(bytes: Buffer, candidates: Candidates, vocabulary: Vocabulary): Analysis {
-  if (candidates.words.length + candidates.brackets.length + candidates.sums.length === 0) return nothing(null);
+  if (candidates.words.length + candidates.brackets.length + candidates.sums.length === 0) return noAnalysis(null);
   try {
     return new Pass(new Source(bytes), vocabulary).run(candidates);
   } catch (error) {
-    if (error instanceof NestingError) return nothing(error.message);
+    if (error instanceof NestingError) return noAnalysis(error.message);
     throw error;
   }
 }
 
-function nothing(skipped: string | null): Analysis {
+export function noAnalysis(skipped: string | null): Analysis {
   return { findings: [], usage: {}, calls: [], candidates: 0, unparsed: [], skipped };
 }
 

@@ -5,7 +5,7 @@ import type { AnalysisPool } from './pool.ts';
 import type { BlobAt } from './thread.ts';
 import type { AnalysisCache, Rules } from './types.ts';
 
-/** Counted in findings and files. Linux has about 200,000 at one commit, so a few trees' worth stay at hand. */
+/** Counted in findings and files. Linux has about 110,000 at one commit, so a few trees' worth stay at hand. */
 const REMEMBERED = 600_000;
 
 export interface Watch {

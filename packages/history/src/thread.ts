@@ -1,7 +1,7 @@
 // A worker thread of the analysis pool. It reads its own input, so no file's bytes pass through the main thread.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import { MAX_FILE_BYTES, analyze, type Analysis, type AnalyzerSettings } from '@treewide/analyzer';
+import { MAX_FILE_BYTES, analyze, noAnalysis, type Analysis, type AnalyzerSettings } from '@treewide/analyzer';
 import { extractFacts, noFacts, type Facts } from '@treewide/audit';
 import { TreewideError } from '@treewide/core';
 import { BlobStream } from '@treewide/git/blob-stream';
@@ -47,10 +47,7 @@ function readStart(file: Uint8Array): Buffer {
 }
 
 const JOBS = {
-  analysis: {
-    read: analyze,
-    skip: (skipped: string): Analysis => ({ findings: [], usage: {}, calls: [], candidates: 0, unparsed: [], skipped }),
-  },
+  analysis: { read: analyze, skip: noAnalysis },
   facts: { read: extractFacts, skip: noFacts },
 };
 
