@@ -1,7 +1,7 @@
 import { BatchProcess, type AnswerParser } from './batch-process.ts';
 
 /** Each answer is a line with the size, or one that says "missing", then the content and a newline. */
-export const CAT_FILE = ['cat-file', '--batch=%(objectsize)'];
+const CAT_FILE = ['cat-file', '--batch=%(objectsize)'];
 const NEWLINE = 10;
 
 /** An object's content, cut off after `limit` bytes, or null if the repository lacks it. */

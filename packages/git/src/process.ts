@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { spawn, type ChildProcess, type ChildProcessWithoutNullStreams } from 'node:child_process';
+import { spawn, type ChildProcessWithoutNullStreams } from 'node:child_process';
 import { TreewideError } from '@treewide/core';
 
 /** Set inside hooks, these would point git at another repository than the one asked for. */
@@ -33,26 +33,15 @@ export interface GitOptions {
   input?: string | Uint8Array;
 }
 
-/** @param output A file descriptor for git's output, in place of a stream. */
-export function spawnGitInto(
-  gitDir: string,
-  args: string[],
-  output: number | 'pipe',
-  options: GitOptions = {},
-): ChildProcess {
+export function spawnGit(gitDir: string, args: string[], options: GitOptions = {}): ChildProcessWithoutNullStreams {
   const child = spawn('git', ['--git-dir', gitDir, ...NO_PROGRAMS.flatMap((setting) => ['-c', setting]), ...args], {
     // Outside the work tree, its .mailmap and attributes can't change a result.
     cwd: options.cwd ?? gitDir,
     env: { ...readingEnvironment(), ...options.env },
-    stdio: ['pipe', output, 'pipe'],
   });
   // If git ends early, its exit status tells why; the broken pipe adds nothing.
-  child.stdin?.on('error', () => undefined);
+  child.stdin.on('error', () => undefined);
   return child;
-}
-
-export function spawnGit(gitDir: string, args: string[], options?: GitOptions): ChildProcessWithoutNullStreams {
-  return spawnGitInto(gitDir, args, 'pipe', options) as ChildProcessWithoutNullStreams;
 }
 
 /** Runs a plumbing command and gives its raw output, which need not be UTF-8. */

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { TestRepository } from '../../../test/support/repository.ts';
-import { BlobStream } from '../src/blob-stream.ts';
+import { BlobReader } from '../src/blobs.ts';
 import { ObjectReader } from '../src/objects.ts';
 
 const LIMIT = 3_000_000;
@@ -12,25 +12,30 @@ const readers = {
     const reader = new ObjectReader(gitDir, LIMIT);
     return Promise.all(ids.map((id) => reader.read(id))).finally(() => reader.close());
   },
-  async BlobStream(gitDir, ids) {
-    const stream = new BlobStream(gitDir, LIMIT);
-    return stream.map(ids, (bytes) => bytes && Buffer.from(bytes)).finally(() => stream.close());
+  async BlobReader(gitDir, ids) {
+    const reader = new BlobReader(gitDir, LIMIT);
+    return reader.map(ids, (bytes) => bytes && Buffer.from(bytes)).finally(() => reader.close());
   },
 };
 
-test.each(Object.entries(readers))(
-  '%s gives blobs of any size, cut at the limit, and null for a missing one',
-  async (_, read) => {
-    const repository = new TestRepository();
-    const contents = SIZES.map((size, index) => Buffer.alloc(size, `${index}\n12\n`));
-    repository.commit('Blobs', { ...contents });
-    const ids = contents.map((_, index) => repository.git('rev-parse', `HEAD:${index}`));
-    const [missing, ...blobs] = await read(join(repository.path, '.git'), ['1'.repeat(40), ...ids]);
-    expect(missing).toBeNull();
-    expect(blobs.map((blob, index) => blob.equals(contents[index].subarray(0, LIMIT)))).toEqual(SIZES.map(() => true));
-  },
-);
+describe.each(Object.entries(readers))('%s', (_, read) => {
+  test.each(['loose', 'packed'])(
+    'gives %s blobs of any size, cut at the limit, and null for a missing one',
+    async (form) => {
+      const repository = new TestRepository();
+      const contents = SIZES.map((size, index) => Buffer.alloc(size, `${index}\n12\n`));
+      repository.commit('Blobs', { ...contents });
+      if (form === 'packed') repository.git('repack', '-adq');
+      const ids = contents.map((_, index) => repository.git('rev-parse', `HEAD:${index}`));
+      const [missing, ...blobs] = await read(join(repository.path, '.git'), ['1'.repeat(40), ...ids]);
+      expect(missing).toBeNull();
+      expect(blobs.map((blob, index) => blob.equals(contents[index].subarray(0, LIMIT)))).toEqual(
+        SIZES.map(() => true),
+      );
+    },
+  );
 
-test.each(Object.entries(readers))("%s fails with git's reason", async (_, read) => {
-  await expect(read(new TestRepository().path, ['1'.repeat(40)])).rejects.toThrow('not a git repository');
+  test("fails with git's reason", async () => {
+    await expect(read(new TestRepository().path, ['1'.repeat(40)])).rejects.toThrow('not a git repository');
+  });
 });

@@ -4,7 +4,7 @@ import { setImmediate } from 'node:timers/promises';
 import { MAX_FILE_BYTES, analyze, noAnalysis, type Analysis, type AnalyzerSettings } from '@treewide/analyzer';
 import { extractFacts, noFacts, type Facts } from '@treewide/audit';
 import { TreewideError } from '@treewide/core';
-import { BlobStream } from '@treewide/git/blob-stream';
+import { BlobReader } from '@treewide/git/blobs';
 import { missingObject } from '@treewide/git/process';
 
 export interface BlobAt {
@@ -28,12 +28,12 @@ export type Reply = { json: string } | { code: string; message: string };
 const READ_LIMIT = MAX_FILE_BYTES + 1;
 const IDLE_MS = 2000;
 
-const streams = new Map<string, BlobStream>();
+const readers = new Map<string, BlobReader>();
 let idleTimer: NodeJS.Timeout | undefined;
 
-function closeStreams(): void {
-  for (const stream of streams.values()) stream.close();
-  streams.clear();
+function closeReaders(): void {
+  for (const reader of readers.values()) reader.close();
+  readers.clear();
 }
 
 function readStart(file: Uint8Array): Buffer {
@@ -69,8 +69,8 @@ function resultForFile(file: Uint8Array, task: Task): string {
 function resultsOf(task: Task): Promise<string[]> | string[] {
   if ('files' in task) return task.files.map((file) => resultForFile(file, task));
   const { gitDir, blobs } = task;
-  if (!streams.has(gitDir)) streams.set(gitDir, new BlobStream(gitDir, READ_LIMIT));
-  return streams.get(gitDir)!.map(
+  if (!readers.has(gitDir)) readers.set(gitDir, new BlobReader(gitDir, READ_LIMIT));
+  return readers.get(gitDir)!.map(
     blobs.map(({ blob }) => blob),
     (bytes, index) => {
       if (!bytes) throw missingObject(blobs[index]!.blob, blobs[index]!.path);
@@ -86,11 +86,11 @@ async function reply(task: Task): Promise<Reply> {
   try {
     return { json: `[${(await resultsOf(task)).join()}]` };
   } catch (error) {
-    closeStreams();
+    closeReaders();
     if (error instanceof TreewideError) return { code: error.code, message: error.message };
     throw error;
   } finally {
-    idleTimer = setTimeout(closeStreams, IDLE_MS).unref();
+    idleTimer = setTimeout(closeReaders, IDLE_MS).unref();
   }
 }
 

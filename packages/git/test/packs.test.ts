@@ -1,0 +1,172 @@
+import { createHash } from 'node:crypto';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { deflateSync } from 'node:zlib';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { TestRepository } from '../../../test/support/repository.ts';
+import { scratchFolder } from '../../../test/support/scratch.ts';
+import { BlobReader } from '../src/blobs.ts';
+import { inflateAndCopy, inflateInto } from '../src/packs/inflate.ts';
+import { findPacks } from '../src/packs/locate.ts';
+import { Pack } from '../src/packs/pack.ts';
+import { Ring } from '../src/packs/ring.ts';
+
+const digest = (text) => createHash('sha256').update(text).digest();
+const idOf = (bytes, hash = 'sha1') => createHash(hash).update(`blob ${bytes.length}\0`).update(bytes).digest('hex');
+
+/** Versions of a long file, which git stores as chains of deltas, and enough small files to fill pages of an index. */
+function packedRepository({ hash = 'sha1', settings = [], small = 700 } = {}) {
+  const repository = new TestRepository(`--object-format=${hash}`);
+  const files = { empty: '', noise: Buffer.concat(Array.from({ length: 3000 }, (_, index) => digest(`${index}`))) };
+  for (let index = 0; index < small; index++) files[`small/${index}.c`] = `int small_${index};\n`;
+  const lines = Array.from({ length: 4000 }, (_, index) => `int v${digest(`${index}`).toString('hex', 0, 20)};\n`);
+  for (let version = 0; version < 30; version++) {
+    lines.splice(
+      (version * 1777) % lines.length,
+      3,
+      `/* ${digest(`v${version}`)
+        .toString('base64')
+        .repeat(version % 7)} */\n`,
+    );
+    files[`${version}/long.c`] = lines.join('');
+  }
+  repository.commit('Files', files);
+  repository.git(...settings.flatMap((setting) => ['-c', setting]), 'repack', '-adfq');
+  const gitDir = join(repository.path, '.git');
+  const ids = Object.values(files).map((content) => idOf(Buffer.from(content), hash));
+  return { repository, gitDir, ids, stem: findPacks(gitDir)[0] };
+}
+
+/** The ids of what the pack alone gives, without git to fall back on. */
+function idsRead(stem, ids, { hash = 'sha1', ringBytes = 1 << 22 } = {}) {
+  const pack = new Pack(stem, ids[0].length / 2, new Ring(ringBytes));
+  try {
+    return ids.map((id) => idOf(pack.blobAt(pack.index.offsetOf(Buffer.from(id, 'hex'))), hash));
+  } finally {
+    pack.close();
+  }
+}
+
+async function idsReadWithGit(gitDir, ids, ringBytes) {
+  const reader = new BlobReader(gitDir, Infinity, ringBytes);
+  return reader.map(ids, (bytes) => bytes && idOf(bytes)).finally(() => reader.close());
+}
+
+function overwrite(file, bytes) {
+  chmodSync(file, 0o644);
+  writeFileSync(file, bytes);
+}
+
+describe('a pack gives each blob that git wrote', () => {
+  test.each([
+    ['with deltas by offset', {}],
+    ['with deltas by id', { settings: ['repack.useDeltaBaseOffset=false'] }],
+    ['without compression', { settings: ['pack.compression=0'] }],
+    ['with SHA-256 ids', { hash: 'sha256', settings: ['repack.useDeltaBaseOffset=false'] }],
+  ])('%s', (_, options) => {
+    const { repository, stem, ids } = packedRepository(options);
+    expect(repository.git('verify-pack', '-s', `${stem}.idx`)).toContain('chain length = 3');
+    expect(idsRead(stem, ids, options)).toEqual(ids);
+  });
+
+  test('with the long offsets of a pack over 2 GB', () => {
+    const { repository, stem, ids } = packedRepository({ small: 10 });
+    rmSync(`${stem}.idx`);
+    repository.git('index-pack', '--index-version=2,100', `${stem}.pack`);
+    expect(idsRead(stem, ids)).toEqual(ids);
+  });
+
+  test('in any order, however often the ring wraps', () => {
+    const { stem, ids } = packedRepository({ small: 10 });
+    const orders = fc.array(fc.constantFrom(...ids), { minLength: 20, maxLength: 40 });
+    fc.assert(
+      fc.property(orders, fc.integer({ min: 800_000, max: 2_000_000 }), (order, ringBytes) => {
+        expect(idsRead(stem, order, { ringBytes })).toEqual(order);
+      }),
+      { seed: 1, numRuns: 20 },
+    );
+  });
+});
+
+test('an index finds no id that it lacks', () => {
+  const { stem, ids } = packedRepository();
+  const pack = new Pack(stem, 20, new Ring(1));
+  const absent = ['0'.repeat(40), 'f'.repeat(40), ...ids.map((id) => id.slice(0, -1) + (id.endsWith('0') ? '1' : '0'))];
+  expect(absent.filter((id) => pack.index.offsetOf(Buffer.from(id, 'hex')) !== undefined)).toEqual([]);
+  pack.close();
+});
+
+test('packs are found from a linked work tree and from a clone that borrows them', () => {
+  const { repository, gitDir, stem } = packedRepository({ small: 0 });
+  const folder = scratchFolder();
+  repository.git('worktree', 'add', '-q', join(folder, 'linked'));
+  repository.git('clone', '-q', '--bare', '--shared', '.', join(folder, 'borrower'));
+  expect(findPacks(join(gitDir, 'worktrees/linked'))).toEqual([stem]);
+  expect(findPacks(join(folder, 'borrower'))).toEqual([stem]);
+});
+
+describe('git supplies what the packs do not', () => {
+  test.each([50_000, 250_000, 400_000])('blobs that overfill a ring of %i bytes', async (ringBytes) => {
+    const { gitDir, ids } = packedRepository({ small: 10 });
+    expect(await idsReadWithGit(gitDir, ids, ringBytes)).toEqual(ids);
+  });
+
+  test('blobs under an index of the old format', async () => {
+    const { gitDir, ids } = packedRepository({ small: 10, settings: ['pack.indexVersion=1'] });
+    expect(await idsReadWithGit(gitDir, ids)).toEqual(ids);
+  });
+
+  test('blobs that arrive, and are repacked, while the reader is open', async () => {
+    const { repository, gitDir, ids } = packedRepository({ small: 10 });
+    const reader = new BlobReader(gitDir, Infinity);
+    await reader.map(ids, () => null);
+    repository.commit('More', { 'new.c': 'int x;\n' });
+    repository.git('repack', '-adq');
+    const all = [...ids, idOf(Buffer.from('int x;\n'))];
+    expect(await reader.map(all, (bytes) => idOf(bytes))).toEqual(all);
+    reader.close();
+  });
+});
+
+test('a damaged pack gives the right bytes or none', () => {
+  const { stem, ids } = packedRepository({ small: 10 });
+  const whole = readFileSync(`${stem}.pack`);
+  const pack = new Pack(stem, 20, new Ring(1));
+  const offsets = ids.map((id) => pack.index.offsetOf(Buffer.from(id, 'hex')));
+  pack.close();
+  let refused = 0;
+  fc.assert(
+    fc.property(fc.nat(ids.length - 1), fc.nat(40), fc.nat(7), fc.boolean(), (index, distance, bit, isCut) => {
+      const at = offsets[index] + distance;
+      const damaged = Buffer.from(whole);
+      damaged[at] ^= 1 << bit;
+      overwrite(`${stem}.pack`, isCut ? whole.subarray(0, at) : damaged);
+      let read = [ids[index]];
+      try {
+        read = idsRead(stem, read);
+      } catch {
+        refused++;
+      }
+      expect(read).toEqual([ids[index]]);
+    }),
+    { seed: 1, numRuns: 300 },
+  );
+  expect(refused).toBeGreaterThan(200);
+});
+
+test.each(Object.entries({ inflateInto, inflateAndCopy }))(
+  '%s takes only a whole stream of the stated length',
+  (_, inflate) => {
+    const text = Buffer.from('int a[0];\n'.repeat(50));
+    const stream = deflateSync(text);
+    const output = Buffer.alloc(text.length + 1);
+    const wrongSum = Buffer.concat([stream.subarray(0, -1), Buffer.from([stream.at(-1) ^ 1])]);
+    expect(() => inflate(stream, Buffer.alloc(text.length))).toThrow();
+    expect(() => inflate(stream, Buffer.alloc(text.length + 2))).toThrow();
+    expect(() => inflate(stream.subarray(0, -2), output)).toThrow();
+    expect(() => inflate(wrongSum, output)).toThrow();
+    inflate(Buffer.concat([stream, Buffer.from('the next entry')]), output);
+    expect(output.subarray(0, -1)).toEqual(text);
+  },
+);
