@@ -41,51 +41,59 @@ export class Analyses {
   }
 
   /** The analysis of each of these blobs, by id. */
-  async of(files: BlobAt[], watch: Watch = {}): Promise<Map<string, Analysis>> {
+  async of(files: BlobAt[], { signal, onFiles }: Watch = {}): Promise<Map<string, Analysis>> {
     const found = new Map<string, Analysis>();
-    const wanted = new Map<string, BlobAt>();
-    const awaited = new Map<string, Promise<Map<string, Analysis>>>();
-    for (const file of files) {
-      const { blob } = file;
-      const bytes = this.#outsideGit.get(blob);
-      const known = bytes ? analyze(bytes, this.rules.settings) : this.#remembered.get(blob);
-      if (known) found.set(blob, known);
-      else if (this.#underWay.has(blob)) awaited.set(blob, this.#underWay.get(blob)!);
-      else wanted.set(blob, file);
-    }
-    if (wanted.size > 0) {
-      const work = this.#obtain([...wanted.values()], watch);
-      for (const blob of wanted.keys()) this.#underWay.set(blob, work);
-      try {
-        for (const [blob, analysis] of await work) {
-          found.set(blob, analysis);
-        }
-      } finally {
-        for (const blob of wanted.keys()) this.#underWay.delete(blob);
-      }
-    }
-    for (const [blob, work] of awaited) found.set(blob, (await work).get(blob)!);
+    let done = 0;
+    await this.inParts(files, signal, (part, analyses) => {
+      part.forEach(({ blob }, index) => found.set(blob, analyses[index]!));
+      onFiles?.((done += part.length), files.length);
+    });
     return found;
   }
 
-  async #obtain(files: BlobAt[], { signal, onFiles }: Watch): Promise<Map<string, Analysis>> {
-    const { repository, pool, rules, cache } = this;
-    const found = new Map<string, Analysis>();
-    const remember = (analyses: Map<string, Analysis>): void => {
-      for (const [blob, analysis] of analyses) {
-        found.set(blob, analysis);
-        this.#remembered.set(blob, analysis);
-      }
-    };
-    if (cache) remember(await cache.load(files.map(({ blob }) => blob)));
-    await pool.feed(pool.split(files.filter(({ blob }) => !found.has(blob))), async (blobs) => {
+  /** Hands over the analyses a part at a time and in any order, so that they are used while the threads go on. */
+  async inParts(
+    files: BlobAt[],
+    signal: AbortSignal | undefined,
+    use: (part: BlobAt[], analyses: Analysis[]) => void,
+  ): Promise<void> {
+    await this.pool.feed(this.pool.split(files), async (part) => {
       signal?.throwIfAborted();
+      const known = part.map(({ blob }) => this.#atHand(blob));
+      if (known.every(Boolean)) return use(part, known as Analysis[]);
+      const wanted = new Map<string, BlobAt>();
+      part.forEach((file, index) => known[index] || this.#underWay.has(file.blob) || wanted.set(file.blob, file));
+      if (wanted.size > 0) {
+        const work = this.#obtain([...wanted.values()]).finally(() => {
+          for (const blob of wanted.keys()) this.#underWay.delete(blob);
+        });
+        for (const blob of wanted.keys()) this.#underWay.set(blob, work);
+      }
+      const works = part.map(({ blob }, index) => (known[index] ? undefined : this.#underWay.get(blob)));
+      const results = new Map(await Promise.all([...new Set(works)].map(async (work) => [work, await work] as const)));
+      use(
+        part,
+        part.map(({ blob }, index) => known[index] ?? results.get(works[index])!.get(blob)!),
+      );
+    });
+  }
+
+  #atHand(blob: string): Analysis | undefined {
+    const bytes = this.#outsideGit.get(blob);
+    return bytes ? analyze(bytes, this.rules.settings) : this.#remembered.get(blob);
+  }
+
+  async #obtain(files: BlobAt[]): Promise<Map<string, Analysis>> {
+    const { repository, pool, rules, cache } = this;
+    const found = (await cache?.load(files.map(({ blob }) => blob))) ?? new Map<string, Analysis>();
+    const blobs = files.filter(({ blob }) => !found.has(blob));
+    if (blobs.length > 0) {
       const results = await pool.run('analysis', { settings: rules.settings, gitDir: repository.gitDir, blobs });
       const fresh = new Map(blobs.map(({ blob }, index) => [blob, results[index]!]));
-      remember(fresh);
-      onFiles?.(found.size, files.length);
       await cache?.save(fresh);
-    });
+      for (const [blob, analysis] of fresh) found.set(blob, analysis);
+    }
+    for (const [blob, analysis] of found) this.#remembered.set(blob, analysis);
     return found;
   }
 }

@@ -1,11 +1,16 @@
 import { availableParallelism } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
+import { noAnalysis } from '@treewide/analyzer';
+import { noFacts } from '@treewide/audit';
 import { TreewideError, installedPath } from '@treewide/core';
 import { Piscina } from 'piscina';
 import type { Input, Reply, Results, Task } from './thread.ts';
 
 const MAX_FILES_PER_TASK = 300;
 const MIN_FILES_PER_TASK = 16;
+
+/** Most files yield nothing, and share these. */
+const NOTHING: Results = { analysis: noAnalysis(null), facts: noFacts(null) };
 
 // Each thread compiles the analyzer for itself, and Node 20 optimises so eagerly that compiling costs more than it
 // saves. Later versions have a cheaper middle tier and no such flag.
@@ -59,7 +64,7 @@ export class AnalysisPool {
 
   async run<Job extends keyof Results>(job: Job, input: Input): Promise<Results[Job][]> {
     const reply = await this.#threads.run({ job, ...input });
-    if ('json' in reply) return JSON.parse(reply.json) as Results[Job][];
+    if ('json' in reply) return reply.json.map((json) => (json ? (JSON.parse(json) as Results[Job]) : NOTHING[job]));
     throw new TreewideError(reply.code, reply.message);
   }
 

@@ -3,7 +3,7 @@ import type { Analyses, Watch } from './analyses.ts';
 import { compareBytes, sitesOf } from './sites.ts';
 import type { BlobAt } from './thread.ts';
 import { addSites, addUsage, emptyTotals, sortedUsage } from './totals.ts';
-import type { Coverage, Rules, Scan, Usage } from './types.ts';
+import type { Coverage, Rules, Scan, Site, Usage } from './types.ts';
 
 export interface AnalysedFile {
   path: string;
@@ -21,9 +21,9 @@ export function coverageOf(files: AnalysedFile[]): Coverage {
 }
 
 /** Sums files up. Sites come in the order of path, line, column and cleanup. */
-export function summarize(commit: string | null, unsorted: AnalysedFile[], rules: Rules): Scan {
+export function summarize(commit: string | null, unsorted: (AnalysedFile & { sites?: Site[] })[], rules: Rules): Scan {
   const files = unsorted.toSorted((one, other) => compareBytes(one.path, other.path));
-  const sites = files.flatMap(({ path, analysis }) => sitesOf(path, analysis, rules));
+  const sites = files.flatMap(({ path, analysis, sites: own }) => own ?? sitesOf(path, analysis, rules));
   const totals = emptyTotals(rules.cleanups);
   addSites(totals, sites);
   const usage: Usage = {};
@@ -39,12 +39,15 @@ export async function filesAt({ repository, rules }: Analyses, commit: string): 
     .map(({ path, id }) => ({ path, blob: id }));
 }
 
-export async function scanCommit(analyses: Analyses, commit: string, watch: Watch = {}): Promise<Scan> {
+export async function scanCommit(analyses: Analyses, commit: string, { signal, onFiles }: Watch = {}): Promise<Scan> {
+  const { rules } = analyses;
   const files = await filesAt(analyses, commit);
-  const found = await analyses.of(files, watch);
-  return summarize(
-    commit,
-    files.map(({ path, blob }) => ({ path, analysis: found.get(blob)! })),
-    analyses.rules,
-  );
+  const read: (AnalysedFile & { sites: Site[] })[] = [];
+  await analyses.inParts(files, signal, (part, found) => {
+    part.forEach(({ path }, index) =>
+      read.push({ path, analysis: found[index]!, sites: sitesOf(path, found[index]!, rules) }),
+    );
+    onFiles?.(read.length, files.length);
+  });
+  return summarize(commit, read, rules);
 }

@@ -21,8 +21,11 @@ export interface Results {
 export type Task = Input & { job: keyof Results };
 export type Input = { settings: AnalyzerSettings } & ({ gitDir: string; blobs: BlobAt[] } | { files: Uint8Array[] });
 
-/** The results as JSON, which crosses threads faster than objects do. An error's class would not cross at all. */
-export type Reply = { json: string } | { code: string; message: string };
+/**
+ * Each result as JSON, which crosses threads faster than objects do, or '' for a file with nothing in it.
+ * An error's class would not cross at all.
+ */
+export type Reply = { json: string[] } | { code: string; message: string };
 
 /** One byte more than the analyzer takes, so that it can tell that a file is too large. */
 const READ_LIMIT = MAX_FILE_BYTES + 1;
@@ -47,13 +50,14 @@ function readStart(file: Uint8Array): Buffer {
 }
 
 const JOBS = {
-  analysis: { read: analyze, skip: noAnalysis },
-  facts: { read: extractFacts, skip: noFacts },
+  analysis: { read: analyze, skip: noAnalysis, nothing: JSON.stringify(noAnalysis(null)) },
+  facts: { read: extractFacts, skip: noFacts, nothing: JSON.stringify(noFacts(null)) },
 };
 
 /** As JSON at once, so that the file, which a result may hold slices of, is freed. */
 function resultFor(bytes: Buffer, { job, settings }: Task): string {
-  return JSON.stringify(JOBS[job].read(bytes, settings));
+  const json = JSON.stringify(JOBS[job].read(bytes, settings));
+  return json === JOBS[job].nothing ? '' : json;
 }
 
 function resultForFile(file: Uint8Array, task: Task): string {
@@ -84,7 +88,7 @@ async function reply(task: Task): Promise<Reply> {
   await setImmediate();
   clearTimeout(idleTimer);
   try {
-    return { json: `[${(await resultsOf(task)).join()}]` };
+    return { json: await resultsOf(task) };
   } catch (error) {
     closeReaders();
     if (error instanceof TreewideError) return { code: error.code, message: error.message };

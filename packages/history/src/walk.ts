@@ -13,6 +13,8 @@ import type { Checkpoint, FileState, SiteEvent, Step } from './types.ts';
 /** Commits are read in batches, the next while one is handed out, so that git and the threads never wait. */
 const BATCH_COMMITS = 64;
 const BATCHES_AHEAD = 3;
+/** Starting a process from a large one is slow, and slows it for a while after, so one git lists many batches. */
+const BATCHES_PER_LISTING = 16;
 
 export interface WalkOptions extends Watch {
   analyses: Analyses;
@@ -30,6 +32,12 @@ interface Reading {
   origins: Commit[];
 }
 
+/** A mainline commit with the commits that it brings in, if any. */
+interface Merge {
+  commit: Commit;
+  merged: Map<string, Commit>;
+}
+
 /** Takes the commits that a mainline commit brings in out of those not yet merged. */
 function takeBranch(merge: Commit, unmerged: Map<string, Commit>): Map<string, Commit> {
   const branch = new Map<string, Commit>();
@@ -45,19 +53,35 @@ function takeBranch(merge: Commit, unmerged: Map<string, Commit>): Map<string, C
   return branch;
 }
 
-async function readBatch(options: WalkOptions, from: number, to: number, shallow: Set<string>): Promise<Reading[]> {
+/** The mainline commits at positions `from` to `to` - 1, by id. */
+async function listMerges({ analyses, commits }: WalkOptions, from: number, to: number): Promise<Map<string, Merge>> {
+  const ids = commits.slice(from, to);
+  const listed = await analyses.repository.commits(commits[from - 1] ?? null, ids.at(-1)!, commits.at(-1)!);
+  const unmerged = new Map(listed.map((commit) => [commit.id, commit]));
+  return new Map(
+    ids.map((id) => {
+      const commit = unmerged.get(id)!;
+      return [id, { commit, merged: takeBranch(commit, unmerged) }];
+    }),
+  );
+}
+
+async function readBatch(
+  options: WalkOptions,
+  [from, to]: [number, number],
+  listing: Promise<Map<string, Merge>>,
+  shallow: Set<string>,
+): Promise<Reading[]> {
   const { analyses, commits, signal, onFiles } = options;
   const ids = commits.slice(from, to);
-  const [listed, changes] = await Promise.all([
-    analyses.repository.commits(commits[from - 1] ?? null, ids.at(-1)!, commits.at(-1)!),
+  const [merges, changes] = await Promise.all([
+    listing,
     Promise.all(ids.map((id, index) => changesRead(analyses, commits[from + index - 1] ?? null, id))),
   ]);
   await analyses.of(blobsIn(changes.flat()), { signal, onFiles: from === 0 ? onFiles : undefined });
-  const unmerged = new Map(listed.map((commit) => [commit.id, commit]));
   return Promise.all(
     ids.map(async (id, index) => {
-      const commit = unmerged.get(id)!;
-      const merged = takeBranch(commit, unmerged);
+      const { commit, merged } = merges.get(id)!;
       const direct = await compare(analyses, changes[index]!, { signal });
       signal?.throwIfAborted();
       const branch = merged.size > 0 ? new MergedBranch(analyses, commit, merged, shallow) : null;
@@ -73,12 +97,17 @@ async function* readAhead(options: WalkOptions, first: number): AsyncGenerator<R
   const stop = new AbortController();
   const signal = AbortSignal.any([stop.signal, ...(options.signal ? [options.signal] : [])]);
   const batches: Promise<Reading[]>[] = [];
+  let listing: { to: number; merges: Promise<Map<string, Merge>> } | undefined;
   try {
     for (let from = first; from < options.commits.length || batches.length > 0;) {
       // The first commit adds every file, so it is a batch of its own, and nothing competes with it.
       while (from < options.commits.length && batches.length < (from === 1 ? 1 : BATCHES_AHEAD)) {
         const to = from === 0 ? 1 : from + BATCH_COMMITS;
-        const batch = readBatch({ ...options, signal }, from, to, shallow);
+        if (!listing || listing.to < to) {
+          const end = from === 0 ? 1 : from + BATCH_COMMITS * BATCHES_PER_LISTING;
+          listing = { to: end, merges: listMerges(options, from, end) };
+        }
+        const batch = readBatch({ ...options, signal }, [from, to], listing.merges, shallow);
         // Its failure is thrown when its turn comes.
         batch.catch(() => undefined);
         batches.push(batch);

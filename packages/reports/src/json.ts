@@ -1,4 +1,5 @@
-const ITEMS_PER_CHUNK = 500;
+/** V8 gives a string of more than 128 KB pages of its own, which is slow. */
+const ITEMS_PER_CHUNK = 80;
 
 /** A report as JSON in chunks, since Linux's history is longer than a string can be. */
 export function* jsonChunks(report: object): Generator<string> {

@@ -7,6 +7,8 @@ import type { Ring, Slot } from './ring.ts';
 const [BLOB, DELTA_BY_OFFSET, DELTA_BY_ID] = [3, 6, 7];
 /** Git makes no longer chain of deltas, so one that goes on is a loop. */
 const MAX_CHAIN = 4095;
+const MAX_HEADER_BYTES = 64;
+const SHORT_READ_BYTES = 12 * 1024;
 const SLOTS_KEPT = 1 << 14;
 
 interface Entry {
@@ -17,8 +19,8 @@ interface Entry {
   base: number | null;
 }
 
-/** Bytes of the pack that was read last. Packs of one thread share it. */
-let input = Buffer.allocUnsafeSlow(1 << 20);
+/** The bytes that were read last. They mostly hold an entry's stream along with its header, and often the next entry. */
+const last = { pack: null as Pack | null, start: 0, end: 0, bytes: Buffer.allocUnsafeSlow(1 << 20) };
 
 /** One pack file. Whatever is unexpected in it is thrown, and the caller then leaves that object to git. */
 export class Pack {
@@ -61,6 +63,7 @@ export class Pack {
   }
 
   close(): void {
+    if (last.pack === this) last.pack = null;
     for (const descriptor of this.#descriptors.splice(0)) closeSync(descriptor);
   }
 
@@ -78,7 +81,8 @@ export class Pack {
   }
 
   #entryAt(offset: number): Entry {
-    const end = readSync(this.#descriptors[0]!, input, 0, 64, offset);
+    const input = this.#read(offset, MAX_HEADER_BYTES);
+    const end = input.length;
     let at = 0;
     const type = (input[0]! >> 4) & 7;
     let size = input[0]! & 15;
@@ -95,13 +99,28 @@ export class Pack {
     return { size, data: offset + at, base };
   }
 
+  /** The pack doesn't say how long a stream is. C mostly shrinks to a quarter, and nothing grows by more than a trifle. */
   #inflate({ size, data }: Entry): Slot {
     const slot = this.ring.take(size);
-    // The pack doesn't say how long the stream is. Even what can't be compressed takes no more than this.
-    const most = size + (size >> 8) + 128;
-    if (most > input.length) input = Buffer.allocUnsafeSlow(most);
-    const end = readSync(this.#descriptors[0]!, input, 0, most, data);
-    inflateInto(input.subarray(0, end), this.ring.bytes.subarray(slot.start, slot.end + 1));
+    const output = this.ring.bytes.subarray(slot.start, slot.end + 1);
+    try {
+      inflateInto(this.#read(data, Math.ceil(size / 3) + 4096), output);
+    } catch {
+      inflateInto(this.#read(data, size + (size >> 8) + 128), output);
+    }
     return slot;
+  }
+
+  /** Shorter only at the pack's end. Valid until any pack is next read. */
+  #read(position: number, length: number): Buffer {
+    if (last.pack !== this || position < last.start || position + length > last.end) {
+      const wanted = Math.max(length, SHORT_READ_BYTES);
+      if (wanted > last.bytes.length) last.bytes = Buffer.allocUnsafeSlow(wanted);
+      last.pack = null;
+      last.end = position + readSync(this.#descriptors[0]!, last.bytes, 0, wanted, position);
+      last.start = position;
+      last.pack = this;
+    }
+    return last.bytes.subarray(position - last.start, Math.min(position + length, last.end) - last.start);
   }
 }
