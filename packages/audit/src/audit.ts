@@ -3,10 +3,11 @@ import { countAsGfp, sizeofPointer, swappedArrayArgs } from './checks/allocator-
 import { flexNotAtEnd } from './checks/flex-not-at-end.ts';
 import { sizeofZeroLength } from './checks/sizeof-zero-length.ts';
 import { staleMinusOne, structSizeMemberNotLast, structSizeOnFakeFlex } from './checks/struct-size.ts';
+import { Names } from './names.ts';
 import { findReviews } from './reviews.ts';
 import { Tree } from './tree.ts';
 import type { Audit, CheckInfo, Hazard } from './types.ts';
-import { Visibility, type AuditedFile } from './visibility.ts';
+import type { AuditedFile } from './succession.ts';
 
 /** Raise it with any change to what an audit finds, so that stored audits are made again. */
 export const AUDIT_VERSION = 1;
@@ -26,13 +27,13 @@ export const CHECKS: CheckInfo[] = ALL.map(({ find, ...info }) => info);
 
 /** What one audit leaves for the next, to spare it work. It never changes a result. */
 export interface Leftovers {
-  visibility?: Visibility;
+  names?: Names;
 }
 
 /** Hazards come in the order of the files, then of line and column. */
 export function audit(files: AuditedFile[], leftovers: Leftovers = {}): Audit {
-  leftovers.visibility = Visibility.of(files, leftovers.visibility);
-  const tree = new Tree(files, leftovers.visibility);
+  leftovers.names = Names.of(files, leftovers.names);
+  const tree = new Tree(files, leftovers.names);
   const found = ALL.flatMap((check) => [...check.find(tree)].map((each) => ({ check: check.id, ...each })));
   found.sort((one, other) => one.file - other.file || one.at.line - other.at.line || one.at.column - other.at.column);
   const hazards = new Map<string, Hazard>();

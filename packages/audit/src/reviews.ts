@@ -16,7 +16,7 @@ function withHolders(tree: Tree, definition: Definition): Definition[] {
 export function findReviews(tree: Tree): Review[] {
   const isFake = ({ length }: { length?: unknown }): boolean => length === 0 || length === 1;
   const places = new Map<Definition, Review['places']>();
-  const owners = tree.definitions.filter(({ struct }) => struct.members.some(isFake));
+  const owners = tree.withArrays.filter(({ struct }) => struct.members.some(isFake));
   for (const definition of owners.flatMap((owner) => withHolders(tree, owner))) places.set(definition, []);
   const names = tree.namesFor(places.keys());
   const fieldNames = new Set<string>();

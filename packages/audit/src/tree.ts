@@ -1,14 +1,8 @@
-import type { Facts, MemberFact, Reference, StructFact } from './facts/types.ts';
-import type { AuditedFile, Visibility } from './visibility.ts';
+import type { Facts, MemberFact, Reference } from './facts/types.ts';
+import type { Definition, Field, Meaning, Names } from './names.ts';
+import type { AuditedFile } from './succession.ts';
 
-export interface Definition {
-  file: number;
-  struct: StructFact;
-}
-
-export interface Field extends Definition {
-  member: MemberFact;
-}
+export type { Definition, Field };
 
 /** A struct, with the levels of pointer or array that lead to it. */
 export interface Resolved {
@@ -16,43 +10,40 @@ export interface Resolved {
   levels: number;
 }
 
-type Meaning = Definition | { file: number; type: string; pointers: number };
-
 const MAX_TYPEDEF_DEPTH = 8;
-/** A header that relies on its includers is read as the first few of them see it. */
-const MAX_INCLUDERS = 8;
 
-/** All files' facts, with names resolved the way that a compiler would see them. What is ambiguous has no meaning. */
+/** All files' facts, with names resolved the way that a compiler would see them. */
 export class Tree {
   readonly definitions: Definition[] = [];
-  readonly #firstDefinitions: number[] = [];
-  readonly #meanings = new Map<string, Meaning[]>();
-  readonly #resolved = new Map<string, Meaning | null>();
-  readonly #aliases: Facts['aliases'];
-  readonly #visibility: Visibility;
+  /** The structs that have a `[]`, `[0]` or `[1]` member. */
+  readonly withArrays: Definition[] = [];
+  /** The last members that may hold a struct by value. */
+  readonly lastValues: [Definition, MemberFact][] = [];
+  readonly #aliases: Facts['aliases'] = [];
 
   constructor(
     readonly files: AuditedFile[],
-    visibility: Visibility,
+    private readonly names: Names,
   ) {
-    this.#visibility = visibility;
-    this.#aliases = files.flatMap(({ facts }) => facts.aliases);
-    const add = (name: string, meaning: Meaning): void => {
-      if (!this.#meanings.get(name)?.push(meaning)) this.#meanings.set(name, [meaning]);
-    };
     files.forEach(({ facts }, file) => {
-      this.#firstDefinitions.push(this.definitions.length);
-      for (const struct of facts.structs) {
-        const definition = { file, struct };
-        this.definitions.push(definition);
-        add(struct.type, definition);
-      }
-      for (const [name, type, pointers] of facts.aliases) add(name, { file, type, pointers });
+      for (const alias of facts.aliases) this.#aliases.push(alias);
+      for (const definition of names.definitions[file]!) this.#take(definition);
     });
   }
 
+  /** One pass for all checks, since walking a kernel's members takes longer than what most do with them. */
+  #take(definition: Definition): void {
+    let hasArray = false;
+    for (const member of definition.struct.members) {
+      if (member.length !== undefined) hasArray = true;
+      else if (member.last && member.pointers === 0 && member.rank === 0) this.lastValues.push([definition, member]);
+    }
+    this.definitions.push(definition);
+    if (hasArray) this.withArrays.push(definition);
+  }
+
   definitionsIn(file: number): Definition[] {
-    return this.definitions.slice(this.#firstDefinitions[file], this.#firstDefinitions[file + 1]);
+    return this.names.definitions[file]!;
   }
 
   pathOf({ file }: { file: number }): string {
@@ -72,7 +63,7 @@ export class Tree {
   /** @param files Where the name is written, and then the files from which that one was reached. */
   struct(files: number[], name: string, depth: number = 0): Resolved | null {
     let meaning: Meaning | null = null;
-    for (const file of files) meaning ??= this.#meaningIn(file, name);
+    for (const file of files) meaning ??= this.names.meaningIn(file, name);
     if (!meaning || depth > MAX_TYPEDEF_DEPTH) return null;
     if ('struct' in meaning) return { definition: meaning, levels: 0 };
     const named = this.struct([meaning.file, ...files], meaning.type, depth + 1);
@@ -112,26 +103,5 @@ export class Tree {
     const resolved = field ? this.struct([field.file, file], field.member.type) : this.struct([file], reference.type);
     const levels = reference.levels + (field ? field.member.pointers + field.member.rank : 0);
     return resolved && resolved.levels + levels === 0 ? resolved.definition : undefined;
-  }
-
-  #meaningIn(file: number, name: string): Meaning | null {
-    const all = this.#meanings.get(name);
-    if (!all) return null;
-    const key = `${file} ${name}`;
-    if (!this.#resolved.has(key)) this.#resolved.set(key, this.#choose(file, all));
-    return this.#resolved.get(key)!;
-  }
-
-  #choose(file: number, all: Meaning[]): Meaning | null {
-    const seenFrom = (from: number): Meaning[] => all.filter((meaning) => this.#visibility.sees(from, meaning.file));
-    let found = all.filter((meaning) => meaning.file === file);
-    if (found.length === 0) found = seenFrom(file);
-    if (found.length === 0) found = this.#visibility.includersOf(file, MAX_INCLUDERS).flatMap(seenFrom);
-    const [first] = found;
-    // A typedef may be repeated.
-    const isSame = (other: Meaning): boolean =>
-      other === first ||
-      ('type' in other && 'type' in first! && other.type === first.type && other.pointers === first.pointers);
-    return first && found.every(isSame) ? first : null;
   }
 }

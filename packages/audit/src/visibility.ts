@@ -1,18 +1,18 @@
-import type { Facts } from './facts/types.ts';
 import { IncludeFinder } from './includes.ts';
+import { insertInOrder, type AuditedFile, type Succession } from './succession.ts';
 
-export interface AuditedFile {
-  path: string;
-  facts: Facts;
+/** The last part of a path, or of an include with its opening `<` or `"`. */
+function nameOf(path: string, start: number = 0): string {
+  return path.slice(Math.max(path.lastIndexOf('/') + 1, start));
 }
 
 /** Which files each file sees through its includes. Files go by their index. */
 export class Visibility {
-  readonly #finder: IncludeFinder;
-  readonly #included: (number[] | undefined)[] = [];
+  #finder: IncludeFinder;
+  #included: (number[] | undefined)[] = [];
   #includers: Map<string, number[]> | undefined;
   /** The walk in progress: later questions about the same file go on where it stopped. */
-  readonly #seenIn: Int32Array;
+  #seenIn: Int32Array;
   #walk = { id: 0, from: -1, queue: [] as number[], next: 0 };
 
   constructor(private files: AuditedFile[]) {
@@ -20,20 +20,65 @@ export class Visibility {
     this.#seenIn = new Int32Array(files.length);
   }
 
-  /** The visibility among these files. Between two revisions with the same paths, most of what was found still holds. */
-  static of(files: AuditedFile[], earlier?: Visibility): Visibility {
-    const hasSamePaths =
-      earlier?.files.length === files.length && files.every(({ path }, index) => path === earlier.files[index]!.path);
-    if (!hasSamePaths) return new Visibility(files);
-    files.forEach(({ facts }, index) => {
-      const known = earlier.files[index]!.facts;
-      if (facts === known || facts.includes.join() === known.includes.join()) return;
-      earlier.#included[index] = undefined;
-      earlier.#includers = undefined;
-    });
-    earlier.files = files;
-    earlier.#walk.from = -1;
-    return earlier;
+  /**
+   * Moves on to another revision.
+   * @returns The files that may see other files now, or have other includers. Null if that may be any.
+   */
+  update({ before, after, later, changes, hasSamePaths }: Succession): Set<number> | null {
+    const includesOf = (files: AuditedFile[], file: number): string[] | undefined => files[file]?.facts.includes;
+    const differing = changes.filter(
+      (change) => includesOf(before, change.before)?.join() !== includesOf(after, change.after)?.join(),
+    );
+    const affected = new Set<number>();
+    if (differing.length === 0) {
+      this.files = after;
+      return affected;
+    }
+    const includers = this.#byIncludedName();
+    let isLocal = true;
+    for (const change of differing) {
+      const name = nameOf((before[change.before] ?? after[change.after]!).path);
+      if (includers.has(name)) isLocal = false;
+      if (change.before >= 0) for (const file of this.#includedBy(change.before)) affected.add(later[file]!);
+    }
+    for (const change of differing) {
+      const name = nameOf((before[change.before] ?? after[change.after]!).path);
+      // An include can only mean a file of its name.
+      if (change.before < 0 || change.after < 0)
+        for (const file of includers.get(name) ?? []) this.#included[file] = undefined;
+      if (change.before >= 0) this.#forget(change.before);
+    }
+    this.files = after;
+    this.#walk.from = -1;
+    if (!hasSamePaths) this.#renumber(later);
+    for (const { after: file } of differing.filter((change) => change.after >= 0)) {
+      this.#noteIncludes(file);
+      for (const other of [file, ...this.#includedBy(file)]) affected.add(other);
+    }
+    return isLocal ? affected : null;
+  }
+
+  #forget(file: number): void {
+    const includers = this.#byIncludedName();
+    this.#included[file] = undefined;
+    for (const include of this.files[file]!.facts.includes) {
+      const others = includers.get(nameOf(include, 1))?.filter((other) => other !== file) ?? [];
+      if (others.length > 0) includers.set(nameOf(include, 1), others);
+      else includers.delete(nameOf(include, 1));
+    }
+  }
+
+  #renumber(later: Int32Array): void {
+    const renumbered = (files: number[]): number[] => {
+      for (let index = 0; index < files.length; index++) files[index] = later[files[index]!]!;
+      return files;
+    };
+    const included = this.#included;
+    this.#included = new Array<number[] | undefined>(this.files.length);
+    included.forEach((files, file) => files && (this.#included[later[file]!] = renumbered(files)));
+    for (const files of this.#byIncludedName().values()) renumbered(files);
+    this.#finder = new IncludeFinder(this.files.map(({ path }) => path));
+    this.#seenIn = new Int32Array(this.files.length);
   }
 
   /** Whether one file includes another, at any depth. */
@@ -58,7 +103,7 @@ export class Visibility {
     const { path } = this.files[file]!;
     const includers: number[] = [];
     if (!path.endsWith('.h')) return includers;
-    const name = path.slice(path.lastIndexOf('/') + 1);
+    const name = nameOf(path);
     for (const index of this.#byIncludedName().get(name) ?? []) {
       const from = this.files[index]!;
       const includesIt = from.facts.includes.some(
@@ -69,17 +114,22 @@ export class Visibility {
     return includers;
   }
 
+  /** Each list is in the order of the files. */
   #byIncludedName(): Map<string, number[]> {
     if (!this.#includers) {
-      const byName = (this.#includers = new Map<string, number[]>());
-      this.files.forEach(({ facts }, index) => {
-        for (const include of facts.includes) {
-          const name = include.slice(Math.max(include.lastIndexOf('/'), 0) + 1);
-          if (!byName.get(name)?.push(index)) byName.set(name, [index]);
-        }
-      });
+      this.#includers = new Map();
+      for (let file = 0; file < this.files.length; file++) this.#noteIncludes(file);
     }
     return this.#includers;
+  }
+
+  #noteIncludes(file: number): void {
+    for (const include of this.files[file]!.facts.includes) {
+      const name = nameOf(include, 1);
+      const files = this.#includers!.get(name);
+      if (files) insertInOrder(files, file, (other) => other > file);
+      else this.#includers!.set(name, [file]);
+    }
   }
 
   #includedBy(file: number): number[] {

@@ -1,22 +1,17 @@
 import { describe, type Check } from '../check.ts';
-import type { MemberFact } from '../facts/types.ts';
 import type { Definition, Field, Tree } from '../tree.ts';
 
 /** For each struct that ends in a flexible array at any depth, the members that lead down to it. */
 function flexibleTails(tree: Tree): Map<Definition, Field[]> {
   const tails = new Map<Definition, Field[]>();
-  const wrappers: [Definition, MemberFact][] = [];
-  for (const definition of tree.definitions) {
-    for (const member of definition.struct.members) {
-      if (!member.last) continue;
-      if (member.length === 'flexible') tails.set(definition, [{ ...definition, member }]);
-      else if (member.pointers === 0 && member.rank === 0) wrappers.push([definition, member]);
-    }
+  for (const definition of tree.withArrays) {
+    const member = definition.struct.members.findLast(({ last, length }) => last && length === 'flexible');
+    if (member) tails.set(definition, [{ ...definition, member }]);
   }
   for (let known = 0; known < tails.size;) {
     known = tails.size;
     const names = tree.namesFor(tails.keys());
-    for (const [definition, member] of wrappers) {
+    for (const [definition, member] of tree.lastValues) {
       if (!names.has(member.type) || tails.has(definition)) continue;
       const tail = tails.get(tree.embedded(definition, member)!);
       if (tail) tails.set(definition, [{ ...definition, member }, ...tail]);
@@ -36,7 +31,7 @@ export const flexNotAtEnd: Check = {
     const names = tree.namesFor(tails.keys());
     for (const definition of tree.definitions) {
       for (const member of definition.struct.members) {
-        if (member.last || !names.has(member.type) || member.length === 0) continue;
+        if (member.last || member.pointers > 0 || member.length === 0 || !names.has(member.type)) continue;
         const related = tails.get(tree.embedded(definition, member)!);
         if (!related) continue;
         const message = `${member.name} ends in the flexible array ${describe(related.at(-1)!)}, but other members follow it`;

@@ -8,7 +8,7 @@ export const sizeofZeroLength: Check = {
   instead: 'Take the size of one element, or use flex_array_size() with the count.',
   *find(tree) {
     const names = new Set<string>();
-    for (const { struct } of tree.definitions)
+    for (const { struct } of tree.withArrays)
       for (const { name, length } of struct.members) if (length === 0) names.add(name);
     for (const [file, { facts }] of tree.files.entries()) {
       for (const use of facts.sizeofs) {
