@@ -6,7 +6,8 @@ import { root } from '../scripts/steps.js';
 import { stopwatch, watchMemory } from './measure.js';
 
 export const TREEWIDE = [process.execPath, join(root, 'dist/treewide.js')];
-const POLL_MS = 100;
+/** Asking takes time from the scan, so a long one is asked about less often. */
+const POLL_MS = { least: 25, perSecond: 8 };
 
 /** @typedef {{ status: string, error: string | null, tip: object | null, run: { status: string } }} Repository */
 
@@ -48,23 +49,24 @@ export class Service {
    * Asks for a scan, and gives the seconds until the tip shows, all history is stored, and the hazards are too.
    * @param {string} route
    * @param {object} [body]
-   * @returns {Promise<{ tip: number, ready: number, audited: number, megabytes: number }>}
+   * @param {boolean} [withMemory]
+   * @returns {Promise<{ tip: number, ready: number, audited: number, megabytes?: number }>}
    */
-  async scan(route, body) {
-    const memory = watchMemory(this.child);
+  async scan(route, body, withMemory) {
+    const memory = withMemory ? watchMemory(this.child) : undefined;
     const elapsed = stopwatch();
     const request = body && { headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) };
     const response = await fetch(`${this.address}/api/repositories${route}`, { method: 'POST', ...request });
     if (!response.ok) throw new Error(await response.text());
     const times = { tip: 0, ready: 0 };
-    for (; ; await sleep(POLL_MS)) {
+    for (; ; await sleep(POLL_MS.least + POLL_MS.perSecond * elapsed())) {
       const listed = /** @type {[Repository]} */ (await (await fetch(`${this.address}/api/repositories`)).json());
       const [{ status, error, tip, run }] = listed;
       if (status === 'failed') throw new Error(String(error));
       if (tip) times.tip ||= elapsed();
       if (status === 'ready') times.ready ||= elapsed();
       if (status === 'ready' && run.status === 'done')
-        return { ...times, audited: elapsed(), megabytes: memory.stop() };
+        return { ...times, audited: elapsed(), megabytes: memory?.stop() };
     }
   }
 

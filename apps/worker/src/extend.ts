@@ -1,4 +1,4 @@
-import { walkHistory, type Step, type Watch } from '@treewide/history';
+import { walkHistory, type Step } from '@treewide/history';
 import { countCommits } from '@treewide/store';
 import * as store from '@treewide/store/write/index';
 import type { RunContext } from './context.ts';
@@ -14,7 +14,6 @@ const ROWS_WORTH_STATISTICS = 10_000;
 
 export interface Extension extends Target {
   start: store.StoredHistory['start'];
-  onFiles?: Watch['onFiles'];
   onStep?(step: Step): void;
 }
 
@@ -24,7 +23,7 @@ export interface Extension extends Target {
  */
 export async function extendHistory(run: RunContext, extension: Extension): Promise<void> {
   const { sql, claim, settings, signal } = run;
-  const { history, analyses, commits, start, fork, onFiles, onStep } = extension;
+  const { history, analyses, commits, start, fork, onStep } = extension;
   const { rules } = analyses;
   const [mailmap, stored] = await Promise.all([
     mailmapAt(analyses.repository, commits.at(-1)!),
@@ -59,7 +58,7 @@ export async function extendHistory(run: RunContext, extension: Extension): Prom
   let batchStarted = Date.now();
   let writing = Promise.resolve();
   try {
-    for await (const step of walkHistory({ analyses, commits, checkpoint: stored?.checkpoint, signal, onFiles })) {
+    for await (const step of walkHistory({ analyses, commits, checkpoint: stored?.checkpoint, signal })) {
       batch.add(step);
       onStep?.(step);
       const isFull = batch.rows >= BATCH_ROWS || Date.now() - batchStarted >= BATCH_MS;

@@ -1,5 +1,13 @@
 import type { Repository } from '@treewide/git';
-import { readMainline, type Analyses, type Mainline, type Rules } from '@treewide/history';
+import {
+  analyzeCommits,
+  filesAt,
+  readMainline,
+  type Analyses,
+  type Mainline,
+  type Rules,
+  type Step,
+} from '@treewide/history';
 import * as store from '@treewide/store/write/index';
 import type { RunContext } from './context.ts';
 import { Excerpts } from './excerpts.ts';
@@ -15,22 +23,35 @@ export interface Scanned {
   rules: Rules;
 }
 
-/** Shows the tip alone, so that a first scan has results long before it has read the history. */
-async function showTip(run: RunContext, analyses: Analyses, tip: string): Promise<store.StoredHistory> {
-  const { claim, progress } = run;
-  progress('tip');
+async function storeTip(run: RunContext, analyses: Analyses, tip: string): Promise<store.StoredHistory> {
+  const { claim } = run;
   const history = await claim.write((sql) => store.createHistory(sql, claim.repository.id, analyses.rules, 'tip'));
-  await extendHistory(run, {
-    history,
-    analyses,
-    commits: [tip],
-    start: 'tip',
-    fork: -1,
-    onFiles: (done, total) => progress('tip', done, total),
-  });
+  const excerpts = new Excerpts(run, analyses);
+  const onStep = (step: Step): void => excerpts.note(step);
+  await extendHistory(run, { history, analyses, commits: [tip], start: 'tip', fork: -1, onStep });
   await claim.write((sql) => store.showHistory(sql, claim.repository.id, history.id));
   run.log.info('The results for the tip are in.');
+  await excerpts.store(history.id, [tip]);
   return history;
+}
+
+/**
+ * Shows the tip alone, so that a first scan has results long before it has read the history.
+ * @param next The position at which the history will go on.
+ */
+async function showTip(
+  run: RunContext,
+  analyses: Analyses,
+  commits: string[],
+  next: number,
+): Promise<store.StoredHistory> {
+  const { progress, signal } = run;
+  const tip = commits.at(-1)!;
+  progress('tip');
+  await analyses.of(await filesAt(analyses, tip), { signal, onFiles: (done, total) => progress('tip', done, total) });
+  // The threads would be idle while the tip is stored. Whatever fails here fails again when its turn comes.
+  analyzeCommits(analyses, commits, next, next + 1, { signal }).catch(() => undefined);
+  return storeTip(run, analyses, tip);
 }
 
 /** The history to go on with: the shown one, else one that an earlier run left unfinished, else a new one. */
@@ -68,8 +89,9 @@ export async function scan(run: RunContext, repository: Repository): Promise<Sca
 
   let shown = histories.find(({ shown }) => shown);
   if (!shown || shown.start === 'tip') {
-    if (shown?.lastCommit !== tip || shown.rulesKey !== analyses.rules.key) shown = await showTip(run, analyses, tip);
-    await new Excerpts(run, analyses).store(shown.id, [tip]);
+    if (shown?.lastCommit === tip && shown.rulesKey === analyses.rules.key)
+      await new Excerpts(run, analyses).store(shown.id, [tip]);
+    else shown = await showTip(run, analyses, commits, fork + 1);
   }
   await claim.write((sql) => store.deleteUnshownHistories(sql, id, history.id));
 

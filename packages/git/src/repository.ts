@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { TreewideError } from '@treewide/core';
+import { LRUCache } from 'lru-cache';
 import { ChangeReader, isRegularFile, type Change } from './changes.ts';
 import { gitClient } from './client.ts';
 import { readCommits, type Commit } from './commits.ts';
@@ -32,7 +33,8 @@ export function unknownRevision(revision: string, label: string): TreewideError 
 export class Repository {
   readonly #objects: ObjectReader;
   readonly #changes: ChangeReader;
-  #files: { commit: string; entries: Promise<TreeEntry[]> } | undefined;
+  readonly #listings: Partial<Record<Listing, LRUCache<string, Promise<TreeEntry[]>>>> = {};
+  #tags: Promise<Map<string, string[]>> | undefined;
 
   /** @param label What messages call it. */
   constructor(
@@ -47,10 +49,9 @@ export class Repository {
   async tryResolve(revision: string): Promise<string | null> {
     if (revision === '' || /^[-^]|\0/.test(revision)) return null;
     const verify = (name: string): Promise<string> => this.#text(['rev-parse', '--verify', '--quiet', name]);
-    // In two steps, since a suffix would become part of a revision such as ":/text".
-    return verify(revision)
-      .then((object) => verify(`${object}^{commit}`))
-      .catch(() => null);
+    // A suffix would become part of a revision such as ":/text", so that one is resolved first.
+    const object = revision.includes(':') ? verify(revision) : Promise.resolve(revision);
+    return object.then((name) => verify(`${name}^{commit}`)).catch(() => null);
   }
 
   async resolve(revision: string): Promise<string> {
@@ -60,8 +61,12 @@ export class Repository {
     throw isEmpty ? emptyRepository(this.label) : unknownRevision(revision, this.label);
   }
 
-  /** Tag names by commit, annotated and light alike. */
-  async tags(): Promise<Map<string, string[]>> {
+  /** Tag names by commit, annotated and light alike, as they were when first asked for. */
+  tags(): Promise<Map<string, string[]>> {
+    return (this.#tags ??= this.#readTags());
+  }
+
+  async #readTags(): Promise<Map<string, string[]>> {
     const git = gitClient(this.gitDir, { ...readingEnvironment(), GIT_DIR: this.gitDir });
     const commitOf = new Map<string, string>();
     // An annotated tag's second line, ending in ^{}, names what it points to.
@@ -103,11 +108,11 @@ export class Repository {
     return new Set((await read((await read('commondir')).trim(), 'shallow')).split('\n'));
   }
 
-  /** The last listing of files is kept, since a scan needs it more than once and it is slow for Linux. */
+  /** The last listings are kept, since a scan needs them more than once and they are slow for Linux. */
   list(commit: string, what: Listing): Promise<readonly TreeEntry[]> {
-    if (what !== 'files') return this.#list(commit, what);
-    if (this.#files?.commit !== commit) this.#files = { commit, entries: this.#list(commit, what) };
-    return this.#files.entries;
+    const kept = (this.#listings[what] ??= new LRUCache({ max: 2 }));
+    if (!kept.has(commit)) kept.set(commit, this.#list(commit, what));
+    return kept.get(commit)!;
   }
 
   async #list(commit: string, what: Listing): Promise<TreeEntry[]> {

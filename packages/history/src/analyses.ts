@@ -1,6 +1,7 @@
 import { analyze, decodeSource, type Analysis } from '@treewide/analyzer';
 import type { Repository } from '@treewide/git';
 import { LRUCache } from 'lru-cache';
+import { analysisFromText } from './analysis-text.ts';
 import type { AnalysisPool } from './pool.ts';
 import type { BlobAt } from './thread.ts';
 import type { AnalysisCache, Rules } from './types.ts';
@@ -85,15 +86,24 @@ export class Analyses {
 
   async #obtain(files: BlobAt[]): Promise<Map<string, Analysis>> {
     const { repository, pool, rules, cache } = this;
-    const found = (await cache?.load(files.map(({ blob }) => blob))) ?? new Map<string, Analysis>();
-    const blobs = files.filter(({ blob }) => !found.has(blob));
+    const texts = (await cache?.load(files.map(({ blob }) => blob))) ?? new Map<string, string>();
+    const blobs = files.filter(({ blob }) => !texts.has(blob));
     if (blobs.length > 0) {
-      const results = await pool.run('analysis', { settings: rules.settings, gitDir: repository.gitDir, blobs });
+      const results = await pool.runUnparsed('analysis', {
+        settings: rules.settings,
+        gitDir: repository.gitDir,
+        blobs,
+      });
       const fresh = new Map(blobs.map(({ blob }, index) => [blob, results[index]!]));
       await cache?.save(fresh);
-      for (const [blob, analysis] of fresh) found.set(blob, analysis);
+      for (const [blob, text] of fresh) texts.set(blob, text);
     }
-    for (const [blob, analysis] of found) this.#remembered.set(blob, analysis);
+    const found = new Map<string, Analysis>();
+    for (const [blob, text] of texts) {
+      const analysis = analysisFromText(text);
+      found.set(blob, analysis);
+      this.#remembered.set(blob, analysis);
+    }
     return found;
   }
 }

@@ -1,16 +1,12 @@
 import { availableParallelism } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
-import { noAnalysis } from '@treewide/analyzer';
-import { noFacts } from '@treewide/audit';
 import { TreewideError, installedPath } from '@treewide/core';
 import { Piscina } from 'piscina';
+import { analysisFromText } from './analysis-text.ts';
 import type { Input, Reply, Results, Task } from './thread.ts';
 
 const MAX_FILES_PER_TASK = 300;
 const MIN_FILES_PER_TASK = 16;
-
-/** Most files yield nothing, and share these. */
-const NOTHING: Results = { analysis: noAnalysis(null), facts: noFacts(null) };
 
 // Each thread compiles the analyzer for itself, and Node 20 optimises so eagerly that compiling costs more than it
 // saves. Later versions have a cheaper middle tier and no such flag.
@@ -48,23 +44,33 @@ export class AnalysisPool {
     );
   }
 
-  /** Runs `work` on each item, with just enough under way to keep the threads busy. A failure stops the rest. */
+  /**
+   * Runs `work` on each item, with just enough under way to keep the threads busy. A failure stops the rest, and is
+   * thrown once what was under way has ended.
+   */
   async feed<Item>(items: Item[], work: (item: Item) => Promise<void>): Promise<void> {
     let next = 0;
+    const failures: unknown[] = [];
     const lane = async (): Promise<void> => {
       try {
-        while (next < items.length) await work(items[next++]!);
+        while (next < items.length && failures.length === 0) await work(items[next++]!);
       } catch (error) {
-        next = items.length;
-        throw error;
+        failures.push(error);
       }
     };
     await Promise.all(Array.from({ length: Math.min(items.length, this.size * 3) }, lane));
+    if (failures.length > 0) throw failures[0];
   }
 
   async run<Job extends keyof Results>(job: Job, input: Input): Promise<Results[Job][]> {
+    const parse: (text: string) => unknown = job === 'analysis' ? analysisFromText : JSON.parse;
+    return (await this.runUnparsed(job, input)).map((text) => parse(text) as Results[Job]);
+  }
+
+  /** Each result as text, for callers that store it. */
+  async runUnparsed(job: keyof Results, input: Input): Promise<string[]> {
     const reply = await this.#threads.run({ job, ...input });
-    if ('json' in reply) return reply.json.map((json) => (json ? (JSON.parse(json) as Results[Job]) : NOTHING[job]));
+    if ('texts' in reply) return reply.texts;
     throw new TreewideError(reply.code, reply.message);
   }
 

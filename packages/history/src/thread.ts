@@ -6,6 +6,8 @@ import { extractFacts, noFacts, type Facts } from '@treewide/audit';
 import { TreewideError } from '@treewide/core';
 import { BlobReader } from '@treewide/git/blobs';
 import { missingObject } from '@treewide/git/process';
+import { analysisToText } from './analysis-text.ts';
+import { rangesAround, type Range } from './excerpt.ts';
 
 export interface BlobAt {
   blob: string;
@@ -16,16 +18,18 @@ export interface BlobAt {
 export interface Results {
   analysis: Analysis;
   facts: Facts;
+  excerpt: Range[];
 }
 
 export type Task = Input & { job: keyof Results };
-export type Input = { settings: AnalyzerSettings } & ({ gitDir: string; blobs: BlobAt[] } | { files: Uint8Array[] });
+export type Input = {
+  settings: AnalyzerSettings;
+  /** For excerpts, the lines that are wanted of each file. */
+  lines?: number[][];
+} & ({ gitDir: string; blobs: BlobAt[] } | { files: Uint8Array[] });
 
-/**
- * Each result as JSON, which crosses threads faster than objects do, or '' for a file with nothing in it.
- * An error's class would not cross at all.
- */
-export type Reply = { json: string[] } | { code: string; message: string };
+/** Text crosses threads faster than objects do. An error's class would not cross at all. */
+export type Reply = { texts: string[] } | { code: string; message: string };
 
 /** One byte more than the analyzer takes, so that it can tell that a file is too large. */
 const READ_LIMIT = MAX_FILE_BYTES + 1;
@@ -49,36 +53,47 @@ function readStart(file: Uint8Array): Buffer {
   }
 }
 
-const JOBS = {
-  analysis: { read: analyze, skip: noAnalysis, nothing: JSON.stringify(noAnalysis(null)) },
-  facts: { read: extractFacts, skip: noFacts, nothing: JSON.stringify(noFacts(null)) },
-};
-
-/** As JSON at once, so that the file, which a result may hold slices of, is freed. */
-function resultFor(bytes: Buffer, { job, settings }: Task): string {
-  const json = JSON.stringify(JOBS[job].read(bytes, settings));
-  return json === JOBS[job].nothing ? '' : json;
+/** A job writes its result as text at once, so that the file, which a result may hold slices of, is freed. */
+interface Job {
+  read(bytes: Buffer, input: Input, index: number): string;
+  /** For a file that can't be read. */
+  skip(reason: string): string;
 }
 
-function resultForFile(file: Uint8Array, task: Task): string {
+const JOBS: Record<keyof Results, Job> = {
+  analysis: {
+    read: (bytes, { settings }) => analysisToText(analyze(bytes, settings)),
+    skip: (reason) => analysisToText(noAnalysis(reason)),
+  },
+  facts: {
+    read: (bytes, { settings }) => JSON.stringify(extractFacts(bytes, settings)),
+    skip: (reason) => JSON.stringify(noFacts(reason)),
+  },
+  excerpt: {
+    read: (bytes, { lines }, index) => JSON.stringify(rangesAround(bytes, lines![index]!)),
+    skip: () => '[]',
+  },
+};
+
+function resultForFile(file: Uint8Array, task: Task, index: number): string {
   let bytes: Buffer;
   try {
     bytes = readStart(file);
   } catch (error) {
-    return JSON.stringify(JOBS[task.job].skip(`cannot be read (${(error as NodeJS.ErrnoException).code})`));
+    return JOBS[task.job].skip(`cannot be read (${(error as NodeJS.ErrnoException).code})`);
   }
-  return resultFor(bytes, task);
+  return JOBS[task.job].read(bytes, task, index);
 }
 
 function resultsOf(task: Task): Promise<string[]> | string[] {
-  if ('files' in task) return task.files.map((file) => resultForFile(file, task));
+  if ('files' in task) return task.files.map((file, index) => resultForFile(file, task, index));
   const { gitDir, blobs } = task;
   if (!readers.has(gitDir)) readers.set(gitDir, new BlobReader(gitDir, READ_LIMIT));
   return readers.get(gitDir)!.map(
     blobs.map(({ blob }) => blob),
     (bytes, index) => {
       if (!bytes) throw missingObject(blobs[index]!.blob, blobs[index]!.path);
-      return resultFor(bytes, task);
+      return JOBS[task.job].read(bytes, task, index);
     },
   );
 }
@@ -88,7 +103,7 @@ async function reply(task: Task): Promise<Reply> {
   await setImmediate();
   clearTimeout(idleTimer);
   try {
-    return { json: await resultsOf(task) };
+    return { texts: await resultsOf(task) };
   } catch (error) {
     closeReaders();
     if (error instanceof TreewideError) return { code: error.code, message: error.message };

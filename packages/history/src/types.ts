@@ -54,9 +54,9 @@ export interface Rules {
 
 /** Keeps analyses beyond one run, under `Rules.analysisKey`. */
 export interface AnalysisCache {
-  /** The analyses that it has, by blob id. */
-  load(blobs: string[]): Promise<Map<string, Analysis>>;
-  save(analyses: Map<string, Analysis>): Promise<void>;
+  /** The analyses that it has, by blob id. Each is one line of text without a tab, which the cache needn't read. */
+  load(blobs: string[]): Promise<Map<string, string>>;
+  save(analyses: Map<string, string>): Promise<void>;
 }
 
 /** The part of the first-parent chain that history reads. */

@@ -54,6 +54,8 @@ export async function countCommits(sql: Queries, runId: number, commits: number)
  * a worker that lost its hold can't write, and a killed worker's run is free at once.
  */
 export class Claim {
+  #writing: Promise<unknown> = Promise.resolve();
+
   private constructor(
     private readonly pool: Sql,
     private readonly connection: ReservedSql,
@@ -93,10 +95,10 @@ export class Claim {
     }
   }
 
-  /** Runs the work in one transaction, unless the run has ended. One at a time. */
+  /** Runs the work in one transaction, unless the run has ended. Writes take turns. */
   write<Result>(work: (sql: Queries) => Promise<Result>): Promise<Result> {
     const sql = this.connection;
-    return inTransaction(sql, async () => {
+    return this.#inTurn(async () => {
       // Removing the repository waits for this lock, and so finds every row that it has to delete.
       await sql`select from repositories where id = ${this.repository.id} for key share`;
       if (!(await isRunning(sql, this.runId))) throw new RunEnded();
@@ -124,7 +126,7 @@ export class Claim {
     const repositoryId = this.repository.id;
     const error = ('error' in outcome && outcome.error?.replaceAll('\0', '')) || null;
     const sql = this.connection;
-    await inTransaction(sql, async () => {
+    await this.#inTurn(async () => {
       await lockRuns(sql, repositoryId);
       const waiting = await sql`select from runs where repository_id = ${repositoryId} and status = 'queued'`;
       const superseded = waiting.count > 0;
@@ -149,8 +151,15 @@ export class Claim {
     });
   }
 
-  release(): Promise<void> {
-    return unlock(this.connection);
+  async release(): Promise<void> {
+    await this.#writing;
+    await unlock(this.connection);
+  }
+
+  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const turn = this.#writing.then(() => inTransaction(this.connection, work));
+    this.#writing = turn.catch(() => undefined);
+    return turn;
   }
 }
 

@@ -1,4 +1,3 @@
-import type { Analysis } from '@treewide/analyzer';
 import type { AnalysisCache } from '@treewide/history';
 import type { Queries } from '../connection.ts';
 
@@ -9,12 +8,12 @@ export function analysisCache(sql: Queries, key: string): AnalysisCache {
       const rows = await sql<{ blob: string; analysis: string }[]>`
         select blob, analysis from unnest(${blobs}::text[]) wanted,
           lateral (select * from analyses where key = ${key} and blob = wanted collate "C" limit 1) found`;
-      return new Map(rows.map(({ blob, analysis }) => [blob, JSON.parse(analysis) as Analysis]));
+      return new Map(rows.map(({ blob, analysis }) => [blob, analysis]));
     },
 
     async save(analyses) {
-      // JSON has no raw line break or tab. Workers insert in one order, so two with the same blobs can't deadlock.
-      const lines = [...analyses].map(([blob, analysis]) => `${blob}\t${JSON.stringify(analysis)}`).sort();
+      // Workers insert in one order, so two with the same blobs can't deadlock.
+      const lines = [...analyses].map(([blob, analysis]) => `${blob}\t${analysis}`).sort();
       await sql`
         insert into analyses (key, blob, analysis)
         select ${key}, split_part(line, e'\t', 1), split_part(line, e'\t', 2)

@@ -4,13 +4,16 @@ import type { Queries } from '../connection.ts';
 
 export type Value = string | number | boolean | null | string[];
 
-const CHUNK_CHARACTERS = 256 * 1024;
-const SPECIAL = /[\\\t\n\r\0]/g;
+/** V8 gives a string of more than 128 KB pages of its own, which is slow. */
+const CHUNK_CHARACTERS = 56 * 1024;
+const SPECIAL = /[\\\t\n\r\0]/;
+const EACH_SPECIAL = new RegExp(SPECIAL, 'g');
 /** PostgreSQL's text can't hold a NUL. */
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n', '\r': '\\r', '\0': '\uFFFD' };
 
 function encode(value: Value): string {
-  if (typeof value === 'string') return value.replace(SPECIAL, (character) => ESCAPES[character] ?? character);
+  if (typeof value === 'string')
+    return SPECIAL.test(value) ? value.replace(EACH_SPECIAL, (character) => ESCAPES[character]!) : value;
   if (value === null) return '\\N';
   if (!Array.isArray(value)) return String(value);
   return encode(`{${value.map((item) => `"${item.replace(/["\\]/g, '\\$&')}"`).join(',')}}`);

@@ -1,5 +1,5 @@
 import type { Checkpoint, Mainline, Rules } from '@treewide/history';
-import type { Queries } from '../connection.ts';
+import type { Queries, Sql } from '../connection.ts';
 import type { TreeCounts } from './batch.ts';
 import { jsonb } from './copy.ts';
 import { rememberStories, repointStories } from './stories.ts';
@@ -106,7 +106,13 @@ export async function deleteUnshownHistories(sql: Queries, repositoryId: number,
   await sql`delete from histories where repository_id = ${repositoryId} and not shown and id <> ${keep}`;
 }
 
-/** Autovacuum would come to it a minute later, and until then plan every query for an empty history. */
-export async function refreshStatistics(sql: Queries): Promise<void> {
-  await sql`analyze (skip_locked) ${sql(LARGE_TABLES)}`;
+/**
+ * Autovacuum would come to it a minute later, and until then plan every query for an empty history.
+ * A tenth of the usual sample is enough to tell the planner that it isn't.
+ */
+export async function refreshStatistics(pool: Sql): Promise<void> {
+  await pool.begin(async (sql) => {
+    await sql`set local default_statistics_target = 10`;
+    await sql`analyze (skip_locked) ${sql(LARGE_TABLES)}`;
+  });
 }
