@@ -24,7 +24,7 @@ function megabytesOf(pid) {
 }
 
 /**
- * Watches a process's memory until `stop` is called, which gives the peak.
+ * Watches a process's memory until `stop` is called, which gives the peak. Watching slows the process by a tenth.
  * @param {import('node:child_process').ChildProcess} child
  * @returns {{ stop(): number }}
  */
@@ -44,17 +44,18 @@ export function stopwatch() {
  * Runs a command to its end and drops its output. Exit code 1 means "found something" to all that are measured here.
  * @param {string[]} command
  * @param {string} cwd
+ * @param {boolean} withMemory
  * @returns {Promise<Sample>}
  */
-export async function measure([program = '', ...args], cwd) {
+export async function measure([program = '', ...args], cwd, withMemory) {
   const elapsed = stopwatch();
   const child = spawn(program, args, { cwd, stdio: ['ignore', 'ignore', 'pipe'] });
   let errors = '';
   child.stderr.on('data', (chunk) => (errors = (errors + chunk).slice(-1000)));
-  const memory = watchMemory(child);
+  const memory = withMemory ? watchMemory(child) : undefined;
   const [code] = await once(child, 'close');
   if (code !== 0 && code !== 1) throw new Error(`${program} ${args.join(' ')} failed: ${errors}`);
-  return { seconds: elapsed(), megabytes: memory.stop() };
+  return { seconds: elapsed(), megabytes: memory?.stop() };
 }
 
 /**

@@ -7,7 +7,8 @@ import { pipeline } from 'node:stream/promises';
 export const BRANCH = 'bench';
 /** Patches are spread over this many files, chosen evenly among those that allocate. */
 const EDITED_FILES = 4000;
-const FILES_PER_PATCH = 2;
+/** A mainline commit of Linux changes about as many C files as such a merge does. */
+const [PATCHES_PER_MERGE, FILES_PER_PATCH] = [4, 4];
 const COMMITS_PER_TAG = 500;
 
 /**
@@ -54,7 +55,7 @@ export function edited(original, edit) {
 }
 
 /**
- * Adds merges to the branch, each of one patch whose blobs are new.
+ * Adds merges to the branch. Every blob is new, and the last patch also adds a file.
  * @param {string} clone
  * @param {string[]} paths
  * @param {number} count
@@ -62,23 +63,32 @@ export function edited(original, edit) {
  */
 export async function addMerges(clone, paths, count) {
   const [tip = '', time = ''] = git(clone, 'log', '-1', '--format=%H %ct', BRANCH).trim().split(' ');
-  /** @type {Map<string, string>} */
-  const originals = new Map();
+  const edits = count * PATCHES_PER_MERGE * FILES_PER_PATCH;
+  const blob = (/** @type {number} */ mark, /** @type {string} */ content) =>
+    Buffer.from(`blob\nmark :${mark}\ndata ${content.length}\n${content}\n`, 'latin1');
   function* commands() {
-    for (let merge = 0, mark = 0; merge < count; merge++) {
-      const parent = merge === 0 ? tip : `:${mark}`;
-      let changes = '';
-      for (let edit = merge * FILES_PER_PATCH; edit < (merge + 1) * FILES_PER_PATCH; edit++) {
-        const path = paths[edit % paths.length] ?? '';
-        if (!originals.has(path)) originals.set(path, git(clone, 'cat-file', 'blob', `${tip}:${path}`));
-        const content = edited(originals.get(path) ?? '', Math.floor(edit / paths.length));
-        yield Buffer.from(`blob\nmark :${++mark}\ndata ${content.length}\n${content}\n`, 'latin1');
-        changes += `M 100644 :${mark} ${path}\n`;
+    // File by file, since fast-import makes a delta only of the blob before.
+    for (const [index, path] of paths.slice(0, edits).entries()) {
+      const original = git(clone, 'cat-file', 'blob', `${tip}:${path}`);
+      for (let edit = index; edit < edits; edit += paths.length) {
+        yield blob(edit + 1, edited(original, Math.floor(edit / paths.length)));
       }
+    }
+    yield blob(edits + 1, edited(`/* ${tip} */\n#include <linux/slab.h>`, 0));
+    for (let merge = 0, edit = 0, mark = edits + 1; merge < count; merge++) {
+      const parent = merge === 0 ? tip : `:${mark}`;
       const committer = `committer Generator <generator@example.org> ${Number(time) + 3600 * (merge + 1)} +0000`;
-      const head = `commit refs/heads/${BRANCH}\nmark :`;
-      yield `${head}${++mark}\n${committer}\ndata 5\nPatch\nfrom ${parent}\n${changes}\n`;
-      yield `${head}${++mark}\n${committer}\ndata 5\nMerge\nfrom ${parent}\nmerge :${mark - 1}\n${changes}\n`;
+      const head = () => `commit refs/heads/${BRANCH}\nmark :${++mark}\n${committer}\ndata 5\n`;
+      let all = '';
+      for (let patch = 0; patch < PATCHES_PER_MERGE; patch++) {
+        let changes = '';
+        for (let file = 0; file < FILES_PER_PATCH; file++)
+          changes += `M 100644 :${edit + 1} ${paths[edit++ % paths.length]}\n`;
+        if (edit === edits) changes += `M 100644 :${edits + 1} generated/${tip}.c\n`;
+        yield `${head()}Patch\n${patch === 0 ? `from ${parent}\n` : ''}${changes}\n`;
+        all += changes;
+      }
+      yield `${head()}Merge\nfrom ${parent}\nmerge :${mark - 1}\n${all}\n`;
       if ((merge + 1) % COMMITS_PER_TAG === 0) yield `reset refs/tags/generated-${merge + 1}\nfrom :${mark}\n\n`;
     }
   }

@@ -12,7 +12,7 @@ import { Service, TREEWIDE } from './service.js';
 const HELP = `Usage: npm run bench -- REPO [--rev R] [--runs N] [--only A,B] [--generate N] [--api]
 
   --rev R       the revision to read (default: HEAD)
-  --runs N      how often to run each (default: 3)
+  --runs N      how often to time each (default: 3); one more run before those measures memory
   --only A,B    some of: floor, scan, ast-grep, coccinelle, history, audit, check, service
   --generate N  in place of REPO's history, N generated merges on top of R
   --api         also time the dashboard's API calls on the stored history
@@ -52,12 +52,15 @@ if (flags.help || positionals.length !== 1 || !existsSync(source) || !(Number(fl
 
 /** @type {Map<string, import('./measure.js').Sample[]>} */
 const samples = new Map();
+/** @type {Map<string, number>} */
+const peaks = new Map();
 
 /**
  * @param {string} name
  * @param {import('./measure.js').Sample} sample
  */
 function record(name, sample) {
+  if (sample.megabytes !== undefined) return void peaks.set(name, sample.megabytes);
   samples.set(name, [...(samples.get(name) ?? []), sample]);
   console.error(`${name}: ${sample.seconds.toFixed(2)} s`);
 }
@@ -79,21 +82,22 @@ function isWanted(name, program) {
  * @param {string} repository
  * @param {string | undefined} since
  * @param {string[]} paths
- * @param {boolean} isLastRun
+ * @param {number} run 0 for the one that measures memory
  */
-async function measureService(scratch, repository, since, paths, isLastRun) {
+async function measureService(scratch, repository, since, paths, run) {
   const clone = borrow(repository, 'HEAD', join(scratch, 'tracked.git'));
   const service = await Service.start(join(scratch, 'data'));
   try {
-    const { tip, ready, audited, megabytes } = await service.scan('', { url: clone, since });
+    const { tip, ready, audited, megabytes } = await service.scan('', { url: clone, since }, run === 0);
+    if (run === 0) return record('service: hazards stored', { seconds: audited, megabytes });
     record('service: tip shown', { seconds: tip });
     record('service: history stored', { seconds: ready });
-    record('service: hazards stored', { seconds: audited, megabytes });
+    record('service: hazards stored', { seconds: audited });
     await addMerges(clone, paths, 1);
     record('service: rescan with hazards', { seconds: (await service.scan('/1/scan')).audited });
-    if (isLastRun) console.log(`The database holds ${service.databaseMegabytes()} MB.`);
-    if (isLastRun && flags.api)
-      spawnSync(process.execPath, [join(root, 'bench/api.js'), service.address], { stdio: 'inherit' });
+    if (run < Number(flags.runs)) return;
+    console.log(`The database holds ${service.databaseMegabytes()} MB.`);
+    if (flags.api) spawnSync(process.execPath, [join(root, 'bench/api.js'), service.address], { stdio: 'inherit' });
   } finally {
     await service.stop();
     for (const folder of [clone, service.data]) rmSync(folder, { recursive: true, force: true });
@@ -152,12 +156,12 @@ async function measureAll(scratch) {
     writeFileSync(file, edited(existsSync(file) ? readFileSync(file, 'utf8') : '', 0));
     git(tree, 'status', '--short');
   }
-  for (let run = Number(flags.runs); run > 0; run--) {
+  for (let run = 0; run <= Number(flags.runs); run++) {
     for (const [name, folder, command] of works) {
       if (name !== 'coccinelle' || existsSync(join(tree, COCCINELLE_SCRIPT)))
-        record(name, await measure(command, folder));
+        record(name, await measure(command, folder, run === 0));
     }
-    if (isWanted('service')) await measureService(scratch, repository, since, paths, run === 1);
+    if (isWanted('service')) await measureService(scratch, repository, since, paths, run);
   }
 }
 
@@ -165,12 +169,12 @@ function printTable() {
   const timesOf = (/** @type {string} */ name) => (samples.get(name) ?? []).map(({ seconds }) => seconds);
   console.log(`\n${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}, median of ${flags.runs}\n`);
   console.log('| Work | Seconds | Range | Ratio | Peak MB |\n| --- | --- | --- | --- | --- |');
-  for (const [name, own] of samples) {
+  for (const name of samples.keys()) {
     const times = timesOf(name);
     const base = Object.entries(BASES).find(([row]) => row === name)?.[1] ?? '';
     const ratio = samples.has(base) ? `${(median(times) / median(timesOf(base))).toFixed(2)} × ${base}` : '';
     const range = `${Math.min(...times).toFixed(1)} to ${Math.max(...times).toFixed(1)}`;
-    const peak = Math.round(Math.max(...own.map(({ megabytes = 0 }) => megabytes))) || '';
+    const peak = Math.round(peaks.get(name) ?? 0) || '';
     console.log(
       `| ${name === 'coccinelle' ? 'coccinelle, fs/ alone' : name} | ${median(times).toFixed(2)} | ${range} | ${ratio} | ${peak} |`,
     );

@@ -38,7 +38,7 @@ export class Service {
       for (const stream of [child.stdout, child.stderr]) {
         stream.on('data', (chunk) => {
           const address = /Treewide is at (http:\/\/[^\s/]+)/.exec((output += chunk))?.[1];
-          if (address) resolve(new Service(child, address, data));
+          if (address && output.includes('The worker is ready.')) resolve(new Service(child, address, data));
         });
       }
       child.on('close', () => reject(new Error(`The service ended: ${output}`)));

@@ -7,7 +7,7 @@ import { PROGRAM } from './program.ts';
 import { mailmapAt, reviseStored, type Target } from './revise.ts';
 
 /** A batch ends at either limit: large enough for COPY to pay, small enough for level memory and little lost work. */
-const BATCH_ROWS = 20_000;
+const BATCH_ROWS = 10_000;
 const BATCH_MS = 2000;
 /** Fewer rows don't change a query's plan. */
 const ROWS_WORTH_STATISTICS = 10_000;
@@ -59,7 +59,8 @@ export async function extendHistory(run: RunContext, extension: Extension): Prom
   let writing = Promise.resolve();
   try {
     for await (const step of walkHistory({ analyses, commits, checkpoint: stored?.checkpoint, signal })) {
-      batch.add(step);
+      // The tip alone can't tell which commit brought a site.
+      batch.add(start === 'tip' ? { ...step, events: [] } : step);
       onStep?.(step);
       const isFull = batch.rows >= BATCH_ROWS || Date.now() - batchStarted >= BATCH_MS;
       if (!isFull || step.position === commits.length - 1) continue;

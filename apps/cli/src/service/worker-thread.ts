@@ -11,6 +11,9 @@ import { createLog } from './log.ts';
 import { openService } from './service.ts';
 import type { Settings } from './settings.ts';
 
+/** A batch of commits then mostly dies before the collector has copied it. */
+const resourceLimits = { maxYoungGenerationSizeMb: 192 };
+
 interface ThreadData {
   settings: Settings;
   address: DatabaseAddress;
@@ -20,7 +23,7 @@ interface ThreadData {
 export async function runWorkerThread({ settings, address }: ThreadData, lifetime: Lifetime): Promise<void> {
   // A URL can't be passed to a thread, and only the API needs this one.
   const data: ThreadData = { settings: { ...settings, publicUrl: undefined }, address };
-  const thread = new Worker(installedPath('dist/treewide.js'), { argv: ['worker'], workerData: data });
+  const thread = new Worker(installedPath('dist/treewide.js'), { argv: ['worker'], workerData: data, resourceLimits });
   const ended = once(thread, 'exit').then(([code]) => `exit code ${code}`, messageOf);
   lifetime.onStop(() => {
     thread.postMessage('stop');
@@ -37,6 +40,7 @@ export async function workInThread(): Promise<void> {
     const database = await connectDatabase(address, lifetime);
     const service = await openService(settings, createLog(settings), database, lifetime);
     lifetime.onStop(await startWorker({ ...service, streamReports }));
+    service.log.info('The worker is ready.');
     await once(parentPort!, 'message');
   });
 }

@@ -34,8 +34,10 @@ export async function copyRows<Row extends Record<string, Value>>(
   const columns = Object.keys(rows[0]);
   function* chunks(): Generator<string> {
     let chunk = '';
+    const fields = columns.map(() => '');
     for (const row of rows) {
-      chunk += `${columns.map((column) => encode(row[column] ?? null)).join('\t')}\n`;
+      for (let index = 0; index < columns.length; index++) fields[index] = encode(row[columns[index]!] ?? null);
+      chunk += `${fields.join('\t')}\n`;
       if (chunk.length < CHUNK_CHARACTERS) continue;
       yield chunk;
       chunk = '';
