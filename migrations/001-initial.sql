@@ -84,8 +84,7 @@ create unlogged table analyses (
   blob text collate "C" not null,
   analysis text not null,
   primary key (key, blob)
-  -- Compressing a row that fits a page anyway takes longer than all else that is done with it.
-) with (toast_tuple_target = 8160);
+);
 
 create sequence history_versions as integer;
 
@@ -190,7 +189,7 @@ create table excerpts (
   -- [{ "line": the first line's number, "text": lines joined by \n }]
   ranges text not null,
   primary key (history_id, path_id)
-) with (toast_tuple_target = 8160);
+);
 
 create table total_changes (
   history_id integer not null,

@@ -1,6 +1,6 @@
 // Choosing commits along the mainline: ranges, releases, samples and periods.
 import { TreewideError } from '@treewide/core';
-import { countWhile, lastAtOrBefore, resolveRevision, type Snapshot, type Timeline } from '@treewide/store/read/index';
+import { lastAtOrBefore, resolveRevision, type Snapshot, type Timeline } from '@treewide/store/read/index';
 import type { Answer } from './schemas/routes.ts';
 
 /** Two positions. */
@@ -65,12 +65,12 @@ export function evenInTime({ times }: Timeline, { from, to }: Range, count: numb
  * The commits that a chart shows. If few enough of them move it, those are all there, so each step is where it happened.
  * The rest are half even in time and half in position, so that neither a quiet year nor a merge window is lost.
  */
-export function thin(timeline: Timeline, { from, to }: Range, points: number, moves: Set<number>): number[] {
+export function thin(timeline: Timeline, { from, to }: Range, points: number, moves: number[]): number[] {
   if (to - from < points) return evenSteps(from, to, to - from + 1);
   const within = (tags: Timeline['tags']): number[] =>
     tags.map(({ position }) => position).filter((position) => position >= from && position <= to);
   const tags = within(timeline.tags);
-  const kept = moves.size > 0 && moves.size <= points ? moves : undefined;
+  const kept = moves.length > 0 && moves.length <= points ? moves : undefined;
   // Beside the commits that matter, the others are only in a pointer's way.
   const half = Math.ceil(points / (kept ? 10 : 2));
   const chosen = new Set([
@@ -124,21 +124,4 @@ export function periodsOf(timeline: Timeline, { from, to }: Range, unit: Unit): 
     }
   }
   return ends.map((end, index) => ({ ...end, from: ends[index - 1]?.to ?? from }));
-}
-
-/** The changes after `from`, up to `to`. */
-export function changesIn<Change extends { position: number }>(
-  changes: readonly Change[],
-  { from, to }: Range,
-): Change[] {
-  const countUpTo = (last: number): number => countWhile(changes, ({ position }) => position <= last);
-  return changes.slice(countUpTo(from), countUpTo(to));
-}
-
-/** For each of these rising positions, the changes after the one before it and up to it. */
-export function* stretches<Change extends { position: number }>(
-  changes: readonly Change[],
-  positions: readonly number[],
-): Generator<Change[]> {
-  for (const [index, to] of positions.entries()) yield changesIn(changes, { from: positions[index - 1] ?? -1, to });
 }

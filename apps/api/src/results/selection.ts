@@ -18,13 +18,17 @@ export interface Files {
   paths: readonly Path[];
   /** By a path's id: its index in `paths`, or -1 if it is not among them. */
   indexOf: Int32Array;
+  /** By a path's id: 1 if it is among them. */
+  isSelected: Uint8Array;
 }
 
 /** The part of a history that a request is about. Every count and every list goes through it, so they agree. */
 export interface Selection extends Files {
   /** The chosen cleanups, each with its index in the history's list. */
   cleanups: { id: string; index: number }[];
-  includes: (change: { pathId: number; cleanup?: number }) => boolean;
+  /** By a cleanup's index: 1 if it is chosen. */
+  chosen: Uint8Array;
+  includes: (place: { pathId: number; cleanup?: number }) => boolean;
 }
 
 export function notStartedIn({ history }: Snapshot): string[] {
@@ -67,7 +71,7 @@ function filesIn({ ledger }: Snapshot, base: string, subsystem: string | undefin
     );
     const indexOf = new Int32Array(all.reduce((length, { id }) => Math.max(length, id + 1), 0)).fill(-1);
     paths.forEach(({ id }, index) => (indexOf[id] = index));
-    return { base, subsystem, paths, indexOf };
+    return { base, subsystem, paths, indexOf, isSelected: Uint8Array.from(indexOf, (index) => Number(index >= 0)) };
   });
 }
 
@@ -82,6 +86,7 @@ export async function select(snapshot: Snapshot, scope: Scope, source = snapshot
   return {
     ...files,
     cleanups: source.history.cleanups.flatMap(({ id }, index) => (chosen[index] ? [{ id, index }] : [])),
+    chosen: Uint8Array.from(chosen, Number),
     includes: ({ pathId, cleanup: index }) => indexOf[pathId]! >= 0 && (index === undefined || chosen[index]!),
   };
 }

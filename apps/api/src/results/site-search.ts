@@ -1,11 +1,13 @@
 import type { TrackedSite } from '@treewide/history';
 import { countSites, readTriage, resolveRevision } from '@treewide/store/read/index';
 import type { Path, SiteCriteria, Snapshot } from '@treewide/store/read/index';
+import { addByKey, rowsUpTo } from './rows.ts';
 import type { Item, Query } from './schemas/routes.ts';
 import { select, type Selection } from './selection.ts';
 
 /** Up to this many files are named to the database; a wider scope is quicker to apply to what it answers. */
 const FEW_PATHS = 2000;
+const STATES = ['open', 'converted', 'exempt'] as const;
 
 export interface SiteSearch {
   selection: Selection;
@@ -52,14 +54,9 @@ export async function matchingFiles(
       if (selection.includes({ pathId })) counts[pathId]! += sites;
     }
   } else {
-    const [open, converted, exempt] = (['open', 'converted', 'exempt'] as const).map((state) =>
-      Number(states?.includes(state) ?? true),
-    );
-    for (const change of await snapshot.ledger.totalChanges()) {
-      if (change.position > position) break;
-      if (!selection.includes(change)) continue;
-      counts[change.pathId]! += open! * change.open + converted! * change.converted + exempt! * change.exempt;
-    }
+    const totals = await snapshot.ledger.totalChanges();
+    const rows = rowsUpTo(totals, selection, position);
+    for (const state of new Set(states ?? STATES)) addByKey(counts, totals.pathId, totals[state], rows);
   }
   return selection.paths.filter(({ id }) => counts[id]! > 0).map((file) => ({ file, sites: counts[file.id]! }));
 }

@@ -1,8 +1,16 @@
 import { progressOf } from '@treewide/history/totals';
-import { countSites, readCommits, resolveRevision, type Snapshot } from '@treewide/store/read/index';
-import { differences, opens } from './events.ts';
+import {
+  countSites,
+  readCommits,
+  resolveRevision,
+  type Events,
+  type Snapshot,
+  type TotalChanges,
+} from '@treewide/store/read/index';
+import { FIRST_CLOSING_KIND, differences } from './events.ts';
 import type { Grouping } from './grouping.ts';
 import { releaseBefore, resolveRange, type Range } from './mainline.ts';
+import { rowsUpTo, type Rows } from './rows.ts';
 import type { Answer, Standing } from './schemas/routes.ts';
 import type { Selection } from './selection.ts';
 
@@ -31,36 +39,50 @@ export class Tally {
   private constructor(
     groups: number,
     private readonly width: number,
+    private readonly groupOf: Int32Array,
   ) {
     const columns = FIELDS.map((field) => [field, new Int32Array(groups * width)]);
     this.columns = Object.fromEntries(columns) as Tally['columns'];
   }
 
   /** Without a grouping, all is counted in group 0. */
-  static async of(snapshot: Snapshot, { includes }: Selection, range: Range, grouping?: Grouping): Promise<Tally> {
+  static async of(snapshot: Snapshot, selection: Selection, range: Range, grouping?: Grouping): Promise<Tally> {
     const cleanups = snapshot.history.cleanups.map(({ id }) => id);
-    const tally = new Tally(grouping?.groups.length ?? 1, cleanups.length);
-    const { open, converted, exempt, triaged, openBefore, opened, closed } = tally.columns;
-    const cellOf = ({ pathId, cleanup }: { pathId: number; cleanup: number }): number =>
-      (grouping?.groupOf[pathId] ?? 0) * cleanups.length + cleanup;
-
-    for (const change of await snapshot.ledger.totalChanges()) {
-      if (change.position > range.to) break;
-      if (!includes(change)) continue;
-      const cell = cellOf(change);
-      open[cell]! += change.open;
-      converted[cell]! += change.converted;
-      exempt[cell]! += change.exempt;
-      if (change.position <= range.from) openBefore[cell]! += change.open;
-    }
-    for (const event of await differences(snapshot, range)) {
-      if (includes(event)) (opens(event) ? opened : closed)[cellOf(event)]!++;
-    }
-    for (const count of await countSites(snapshot, { position: range.to, states: ['open'], triage: 'any' })) {
-      const place = { pathId: count.pathId, cleanup: cleanups.indexOf(count.cleanup) };
-      if (includes(place)) triaged[cellOf(place)]! += count.sites;
+    const groupOf = grouping?.groupOf ?? new Int32Array(selection.indexOf.length);
+    const tally = new Tally(grouping?.groups.length ?? 1, cleanups.length, groupOf);
+    const totals = await snapshot.ledger.totalChanges();
+    tally.addTotals(totals, rowsUpTo(totals, selection, range.to), range.from);
+    const { events, rows } = await differences(snapshot, selection, range);
+    tally.addDifferences(events, rows);
+    for (const { pathId, cleanup: id, sites } of await countSites(snapshot, {
+      position: range.to,
+      states: ['open'],
+      triage: 'any',
+    })) {
+      const cleanup = cleanups.indexOf(id);
+      if (selection.includes({ pathId, cleanup }))
+        tally.columns.triaged[groupOf[pathId]! * tally.width + cleanup]! += sites;
     }
     return tally;
+  }
+
+  private addTotals(totals: TotalChanges, rows: Rows, before: number): void {
+    const { open, converted, exempt, openBefore } = this.columns;
+    const { groupOf, width } = this;
+    for (let index = 0; index < rows.length; index++) {
+      const row = rows[index]!;
+      const cell = groupOf[totals.pathId[row]!]! * width + totals.cleanup[row]!;
+      open[cell]! += totals.open[row]!;
+      converted[cell]! += totals.converted[row]!;
+      exempt[cell]! += totals.exempt[row]!;
+      if (totals.position[row]! <= before) openBefore[cell]! += totals.open[row]!;
+    }
+  }
+
+  private addDifferences({ pathId, cleanup, kind }: Events, rows: Rows): void {
+    const { opened, closed } = this.columns;
+    for (const row of rows)
+      (kind[row]! < FIRST_CLOSING_KIND ? opened : closed)[this.groupOf[pathId[row]!]! * this.width + cleanup[row]!]!++;
   }
 
   /** A group's counts, added up over these cleanups. */

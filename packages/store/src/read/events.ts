@@ -1,12 +1,17 @@
 import type { SiteEvent } from '@treewide/history';
 import type { Fragment } from 'postgres';
 import { isoDate } from './fragments.ts';
-import type { EventEntry } from './ledger.ts';
 import type { Snapshot } from './snapshot.ts';
 
 export interface StoredEvent extends Omit<SiteEvent, 'scanId'> {
   /** The mainline commit's date. */
   date: string;
+}
+
+export interface EventKey {
+  position: number;
+  /** Orders the events of one commit. */
+  ordinal: number;
 }
 
 type EventRow = Omit<StoredEvent, 'origin'> & Record<'originCommit' | 'author' | 'originDate' | 'subject', string>;
@@ -27,7 +32,7 @@ async function selectEvents({ sql }: Snapshot, source: Fragment, order: Fragment
 }
 
 /** These events in full, in the order given. Each `limit 1` keeps the planner to the index while statistics lag a scan. */
-export async function readEvents(snapshot: Snapshot, entries: readonly EventEntry[]): Promise<StoredEvent[]> {
+export async function readEvents(snapshot: Snapshot, entries: readonly EventKey[]): Promise<StoredEvent[]> {
   const { sql, history } = snapshot;
   const positions = entries.map(({ position }) => position);
   const ordinals = entries.map(({ ordinal }) => ordinal);

@@ -10,6 +10,8 @@ export interface History {
   shown: boolean;
   start: 'root' | 'shallow' | 'since' | 'tip';
   rulesKey: string;
+  /** Changes whenever the authors' names may. */
+  mailmap: string;
   cleanups: CleanupInfo[];
   tipPosition: number;
   /** The transaction that wrote the tip's row. The same commit, stored anew after a roll-back, has another. */
@@ -20,7 +22,7 @@ export interface History {
 /** The repository's histories that hold a commit, newest first. */
 export async function readHistories(sql: ISql, repositoryId: number): Promise<History[]> {
   return sql<History[]>`
-    select h.id, h.repository_id as "repositoryId", h.version, h.shown, h.start, h.rules_key as "rulesKey", h.cleanups,
+    select h.id, h.repository_id as "repositoryId", h.version, h.shown, h.start, h.rules_key as "rulesKey", h.mailmap, h.cleanups,
       h.tip_position as "tipPosition", c.xmin::text as "tipWrite", c.totals as "tipTotals"
     from histories h join commits c on c.history_id = h.id and c.position = h.tip_position
     where h.repository_id = ${repositoryId}

@@ -1,10 +1,11 @@
 export * from './audit.ts';
+export { EVENT_KINDS, type Columns, type Events, type TotalChanges } from './changes.ts';
 export * from './commits.ts';
 export * from './coverage.ts';
 export * from './events.ts';
 export type { History } from './history.ts';
-export type { EventEntry, Ledger, Path, TotalChange, UsageChange } from './ledger.ts';
+export type { Ledger, Path } from './ledger.ts';
 export * from './sites.ts';
 export * from './snapshot.ts';
-export { countWhile, lastAtOrBefore, type Timeline } from './timeline.ts';
+export { countUpTo, lastAtOrBefore, type Timeline } from './timeline.ts';
 export * from './triage.ts';

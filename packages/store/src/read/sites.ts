@@ -65,13 +65,44 @@ async function triageVersion({ sql, repository }: Snapshot): Promise<unknown> {
   return sql`select count(*), count(undone_at) from triage_entries where repository_id = ${repository.id}`.values();
 }
 
+/**
+ * Versions are indexed by how long they lasted, so those that hold at a position ended within a known reach of it.
+ * These are the limits of the index in migration 003, whose expression the query has to repeat to the letter.
+ */
+const LIFETIMES = [4, 16, 64, 256, 1024, 4096, 16384, 65536];
+const LIFETIME = `width_bucket(to_position - from_position, '{${LIFETIMES.join()}}'::int[])`;
+
+/** The matching sites, found without a look at the versions of other times, however many those are. */
+function sitesAt(snapshot: Snapshot, criteria: SiteCriteria): Fragment {
+  const { sql, history } = snapshot;
+  const { position } = criteria;
+  const matching = sql`select path_id, cleanup from site_versions where ${matchSites(snapshot, criteria)}`;
+  const standing = sql`${matching} and ${sql.unsafe(LIFETIME)} is null and to_position is null`;
+  if (position === history.tipPosition) return standing;
+  return sql`
+    ${standing} union all
+    select ended.* from unnest(${[...LIFETIMES, history.tipPosition]}::int[]) with ordinality lifetimes (longest, bucket),
+      lateral (
+        ${matching} and ${sql.unsafe(LIFETIME)} = bucket::int - 1 and to_position > ${position} and to_position <= ${position} + longest
+        offset 0
+      ) ended`;
+}
+
 export async function countSites(snapshot: Snapshot, criteria: SiteCriteria): Promise<readonly SiteCount[]> {
+  const { sql, ledger } = snapshot;
   const version = criteria.triage || criteria.batch ? await triageVersion(snapshot) : null;
-  return snapshot.ledger.derive(
+  // The other indexes lead to a few files or stories sooner.
+  const isNarrow =
+    criteria.pathIds ?? criteria.stories ?? criteria.batch ?? (criteria.triage && criteria.triage !== 'none');
+  const sites = isNarrow
+    ? sql`select path_id, cleanup from site_versions where ${matchSites(snapshot, criteria)}`
+    : sitesAt(snapshot, criteria);
+  return ledger.derive(
     ['counts', criteria, version],
-    () => snapshot.sql<SiteCount[]>`
-      select path_id as "pathId", cleanup, count(*)::int as sites
-      from site_versions where ${matchSites(snapshot, criteria)} group by path_id, cleanup`,
+    () =>
+      sql<
+        SiteCount[]
+      >`select path_id as "pathId", cleanup, count(*)::int as sites from (${sites}) sites group by path_id, cleanup`,
   );
 }
 
@@ -102,12 +133,13 @@ export async function readSites(
 /** The site with this story, or else this id: as it stood at a position, or when it was last seen before that. */
 export async function readSite(snapshot: Snapshot, key: string, position: number): Promise<SiteVersion | undefined> {
   const { sql, history } = snapshot;
-  for (const column of ['v.story', 'v.id']) {
+  // Few sites have an id that is not their story, and those have an index.
+  for (const isIt of [sql`story = ${key}`, sql`v.id = ${key} and story <> v.id`]) {
     const [site] = await sql<SiteVersion[]>`
       select ${siteColumns(snapshot)}, path, subsystem,
         coalesce(to_position - 1, ${history.tipPosition}) as "lastPosition"
       from site_versions v join paths p on p.history_id = v.history_id and p.id = v.path_id
-      where v.history_id = ${history.id} and ${sql(column)} = ${key} and from_position <= ${position}
+      where v.history_id = ${history.id} and ${isIt} and from_position <= ${position}
       order by from_position desc limit 1`;
     if (site) return site;
   }

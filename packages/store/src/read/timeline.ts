@@ -7,21 +7,21 @@ export interface Timeline {
   tags: { position: number; names: string[] }[];
 }
 
-/** How many items come before the first for which `holds` is false. It must be false for all after that one, too. */
-export function countWhile<Item>(items: readonly Item[], holds: (item: Item) => boolean): number {
+/** How many of the first `length` values, which rise, are at most `limit`. */
+export function countUpTo(length: number, valueAt: (index: number) => number, limit: number): number {
   let low = 0;
-  let high = items.length;
+  let high = length;
   while (low < high) {
     const middle = (low + high) >>> 1;
-    if (holds(items[middle]!)) low = middle + 1;
+    if (valueAt(middle) <= limit) low = middle + 1;
     else high = middle;
   }
   return low;
 }
 
 /** The index of the last of these rising values that is at most `limit`, or -1. */
-export function lastAtOrBefore(values: readonly number[], limit: number): number {
-  return countWhile(values, (value) => value <= limit) - 1;
+export function lastAtOrBefore(values: ArrayLike<number>, limit: number): number {
+  return countUpTo(values.length, (index) => values[index]!, limit) - 1;
 }
 
 /**

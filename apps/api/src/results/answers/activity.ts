@@ -1,49 +1,78 @@
 import { compareBytes } from '@treewide/history/sites';
-import { readCommits, readEvents, type EventEntry, type Snapshot } from '@treewide/store/read/index';
-import { REGRESSIONS_FIRST, countKinds, filterEvents, groupByPatch, groupEvents } from '../events.ts';
-import { changesIn, fittingUnit, periodsOf, resolveRange, stretches } from '../mainline.ts';
+import { EVENT_KINDS, readCommits, readEvents, type Snapshot } from '@treewide/store/read/index';
+import {
+  FIRST_CLOSING_KIND,
+  countKinds,
+  filterEvents,
+  keysOf,
+  kindCounts,
+  patchesIn,
+  rowsOfPatch,
+  type FoundEvents,
+} from '../events.ts';
+import { fittingUnit, periodsOf, resolveRange } from '../mainline.ts';
 import { pageOf, windowOf } from '../paging.ts';
+import { rowsIn, stretches, type Rows } from '../rows.ts';
 import type { Answer, Item, Query } from '../schemas/routes.ts';
 import { select } from '../selection.ts';
 
-const severity = ({ kind }: EventEntry): number => REGRESSIONS_FIRST.indexOf(kind);
-
 export async function events(snapshot: Snapshot, filter: Query<'events'>): Promise<Answer<'events'>> {
-  const all = await filterEvents(snapshot, filter);
+  const { events: all, rows } = await filterEvents(snapshot, filter);
+  const { position, kind } = all;
   const { offset, limit } = windowOf(filter);
   // Only the commits as far back as this page need sorting.
-  const oldest = all.at(-(offset + limit))?.position ?? 0;
-  const recent = changesIn(all, { from: oldest - 1, to: Infinity });
-  recent.sort((left, right) => right.position - left.position || severity(left) - severity(right));
-  return { items: await readEvents(snapshot, pageOf(recent, filter).items), total: all.length, kinds: countKinds(all) };
+  const oldest = position[rows.at(-(offset + limit)) ?? -1] ?? 0;
+  const recent = Array.from(rowsIn(all, rows, { from: oldest - 1, to: Infinity }));
+  recent.sort((left, right) => position[right]! - position[left]! || kind[left]! - kind[right]!);
+  return {
+    items: await readEvents(snapshot, keysOf(all, pageOf(recent, filter).items)),
+    total: rows.length,
+    kinds: countKinds(all, rows),
+  };
+}
+
+/** Patches with a regression, then those that introduce a site, then the rest. */
+function worstFirst({ events: { origin, origins, kind }, rows }: FoundEvents, firsts: Rows): Rows {
+  const ranks = new Uint8Array(origins.texts.length).fill(FIRST_CLOSING_KIND);
+  for (let index = 0; index < rows.length; index++) {
+    const row = rows[index]!;
+    if (kind[row]! < ranks[origin[row]!]!) ranks[origin[row]!] = kind[row]!;
+  }
+  const sorted = new Int32Array(firsts.length);
+  let count = 0;
+  for (let rank = 0; rank <= FIRST_CLOSING_KIND; rank++) {
+    for (let index = 0; index < firsts.length; index++)
+      if (ranks[origin[firsts[index]!]!] === rank) sorted[count++] = firsts[index]!;
+  }
+  return sorted;
 }
 
 export async function patches(snapshot: Snapshot, filter: Query<'patches'>): Promise<Answer<'patches'>> {
-  const all = await filterEvents(snapshot, filter);
-  const ranked = groupByPatch(all).map((entries) => {
-    const counts = countKinds(entries);
-    return { entries, counts, rank: counts.regressed > 0 ? 0 : counts.introduced > 0 ? 1 : 2 };
-  });
-  if (filter.sort !== 'newest') ranked.sort((left, right) => left.rank - right.rank);
-
-  const { items, total } = pageOf(ranked, filter);
-  const firsts = items.map(({ entries }) => entries[0]!);
-  const details = await readEvents(snapshot, firsts);
+  const found = await filterEvents(snapshot, filter);
+  const { events: all } = found;
+  const ranked = filter.sort === 'newest' ? patchesIn(found) : worstFirst(found, patchesIn(found));
+  const { offset, limit } = windowOf(filter);
+  const firsts = Array.from(ranked.subarray(offset, offset + limit));
+  const keys = keysOf(all, firsts);
+  const details = await readEvents(snapshot, keys);
   const commits = await readCommits(
     snapshot,
-    firsts.map(({ position }) => position),
+    keys.map(({ position }) => position),
   );
   const { paths, indexOf } = await select(snapshot, filter);
   return {
-    total,
-    kinds: countKinds(all),
-    items: items.map(({ entries, counts }, index) => ({
-      mainline: commits[index]!,
-      origin: details[index]!.origin,
-      ...counts,
-      cleanups: [...new Set(entries.map(({ cleanup }) => snapshot.history.cleanups[cleanup]!.id))],
-      subsystems: [...new Set(entries.map(({ pathId }) => paths[indexOf[pathId]!]!.subsystem))],
-    })),
+    total: ranked.length,
+    kinds: countKinds(all, found.rows),
+    items: firsts.map((first, index) => {
+      const rows = rowsOfPatch(found, first);
+      return {
+        mainline: commits[index]!,
+        origin: details[index]!.origin,
+        ...countKinds(all, rows),
+        cleanups: [...new Set(Array.from(rows, (row) => snapshot.history.cleanups[all.cleanup[row]!]!.id))],
+        subsystems: [...new Set(Array.from(rows, (row) => paths[indexOf[all.pathId[row]!]!]!.subsystem))],
+      };
+    }),
   };
 }
 
@@ -51,8 +80,20 @@ export async function rankContributors(
   snapshot: Snapshot,
   { sort = 'converted', ...filter }: Query<'contributors'>,
 ): Promise<Item<'contributors'>[]> {
-  return groupEvents(await filterEvents(snapshot, filter), ({ author }) => author)
-    .map((entries) => ({ author: entries[0]!.author, patches: groupByPatch(entries).length, ...countKinds(entries) }))
+  const found = await filterEvents(snapshot, filter);
+  const {
+    rows,
+    events: { author, kind, authors },
+  } = found;
+  const width = EVENT_KINDS.length;
+  const counts = new Int32Array(authors.texts.length * width);
+  for (let index = 0; index < rows.length; index++) counts[author[rows[index]!]! * width + kind[rows[index]!]!]!++;
+  const patchCounts = new Int32Array(authors.texts.length);
+  for (const first of patchesIn(found)) patchCounts[author[first]!]!++;
+  return Array.from(patchCounts)
+    .flatMap((patches, index) =>
+      patches > 0 ? [{ author: authors.texts[index]!, patches, ...kindCounts(counts, index * width) }] : [],
+    )
     .sort((left, right) => right[sort] - left[sort] || compareBytes(left.author, right.author));
 }
 
@@ -67,7 +108,8 @@ export async function periods(snapshot: Snapshot, filter: Query<'periods'>): Pro
   const spans = periodsOf(timeline, range, per);
   const ends = spans.map(({ to }) => to);
   const commits = await readCommits(snapshot, [range.from, ...ends]);
-  const counts = [...stretches(await filterEvents(snapshot, filter), ends)].map(countKinds);
+  const { events: all, rows } = await filterEvents(snapshot, filter);
+  const counts = stretches(all, rows, ends).map((some) => countKinds(all, some));
   return {
     per,
     periods: spans.map(({ label }, index) => ({

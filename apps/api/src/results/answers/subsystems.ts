@@ -1,8 +1,9 @@
 import type { Snapshot } from '@treewide/store/read/index';
 import type { Subsystem } from '@treewide/subsystems';
 import { groupPaths, type Group, type Grouping } from '../grouping.ts';
-import { evenInTime, stretches, type Range } from '../mainline.ts';
+import { evenInTime, type Range } from '../mainline.ts';
 import { pageOf } from '../paging.ts';
+import { addByGroup, rowsUpTo, stretches } from '../rows.ts';
 import type { Answer, Query, Standing } from '../schemas/routes.ts';
 import { select, type Selection } from '../selection.ts';
 import { Tally, resolveComparison } from '../tally.ts';
@@ -72,9 +73,9 @@ async function trendsOf(snapshot: Snapshot, { selection, grouping, range }: Rank
   const positions = evenInTime(await snapshot.ledger.timeline(), { from: 0, to: range.to }, TREND_POINTS);
   const open = new Int32Array(grouping.groups.length);
   const trends = rows.map((): number[] => []);
-  for (const changes of stretches(await snapshot.ledger.totalChanges(), positions)) {
-    for (const change of changes)
-      if (selection.includes(change)) open[grouping.groupOf[change.pathId]!]! += change.open;
+  const totals = await snapshot.ledger.totalChanges();
+  for (const changes of stretches(totals, rowsUpTo(totals, selection, range.to), positions)) {
+    addByGroup(open, grouping.groupOf, totals, totals.open, changes);
     rows.forEach(({ index }, row) => trends[row]!.push(open[index]!));
   }
   return trends;

@@ -6,7 +6,7 @@ import { readCommit, readEvents, type Snapshot, type StoredCommit } from '@treew
 import { patches, rankContributors } from '../answers/activity.ts';
 import { rankGroups } from '../answers/subsystems.ts';
 import { summary } from '../answers/summary.ts';
-import { filterEvents, groupByPatch } from '../events.ts';
+import { filterEvents, keysOf, patchesIn, rowsOfPatch } from '../events.ts';
 import { pageOf } from '../paging.ts';
 import type { DocumentRoute, Query } from '../schemas/routes.ts';
 import { headline, notStartedIn, type Scope } from '../selection.ts';
@@ -65,10 +65,10 @@ function activityLink(address: URL, { repository }: Snapshot, more: Record<strin
 
 async function regressions(snapshot: Snapshot, filter: Query<'regressions.atom'>, address: URL): Promise<string> {
   const opened = await filterEvents(snapshot, { ...headline(filter), kind: ['introduced', 'regressed'] });
-  const newest = groupByPatch(opened).slice(0, FEED_ENTRIES);
+  const newest = Array.from(patchesIn(opened).subarray(0, FEED_ENTRIES), (first) => rowsOfPatch(opened, first));
   const details = await readEvents(
     snapshot,
-    newest.flatMap((events) => events.slice(0, SITES_PER_ENTRY)),
+    newest.flatMap((rows) => keysOf(opened.events, rows.subarray(0, SITES_PER_ENTRY))),
   );
   const title = titleOf(snapshot, filter);
   const entries = newest.map(({ length }): FeedEntry => {

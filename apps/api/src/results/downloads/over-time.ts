@@ -1,20 +1,22 @@
 // The tables that follow counts through history.
 import { compareBytes } from '@treewide/history/sites';
 import { PROGRESS_COLUMNS, USAGE_COLUMNS, type Cell } from '@treewide/reports';
-import { readCommits, type Snapshot } from '@treewide/store/read/index';
+import { readCommits, type Columns, type Snapshot } from '@treewide/store/read/index';
 import { groupPaths } from '../grouping.ts';
-import { changesIn, periodsOf, resolveRange, stretches } from '../mainline.ts';
+import { periodsOf, resolveRange } from '../mainline.ts';
 import { batchesOf } from '../paging.ts';
+import { positionsOf, rowsIn, rowsUpTo, stretches, type Rows } from '../rows.ts';
 import type { Query } from '../schemas/routes.ts';
 import { select } from '../selection.ts';
 import type { Table } from './table.ts';
 
 /** How one kind of change adds up. A line is what gets a row, such as a subsystem's cleanup; its number orders it. */
-interface Counting<Change> {
+interface Counting {
   columns: readonly string[];
-  changes: Change[];
-  lineOf: (change: Change) => number;
-  valuesOf: (change: Change) => number[];
+  table: Columns;
+  changes: Rows;
+  lineOf: (change: number) => number;
+  valuesOf: (change: number) => number[];
   rowOf: (line: number, values: number[]) => Record<string, Cell>;
 }
 
@@ -26,7 +28,7 @@ interface Stop {
 
 const COMMITS_PER_QUERY = 200;
 
-async function stopsOf(snapshot: Snapshot, filter: Query<'usage.csv'>, changes: Stop[]): Promise<Stop[]> {
+async function stopsOf(snapshot: Snapshot, filter: Query<'usage.csv'>, table: Columns, changes: Rows): Promise<Stop[]> {
   const range = await resolveRange(snapshot, filter);
   const timeline = await snapshot.ledger.timeline();
   if (filter.per === 'tag') {
@@ -35,21 +37,20 @@ async function stopsOf(snapshot: Snapshot, filter: Query<'usage.csv'>, changes: 
   }
   if (filter.per === 'month')
     return periodsOf(timeline, range, 'month').map(({ to, label }) => ({ position: to, label }));
-  const positions = new Set([range.from, ...changesIn(changes, range).map(({ position }) => position)]);
-  return [...positions].map((position) => ({ position }));
+  return [range.from, ...positionsOf(table, rowsIn(table, changes, range))].map((position) => ({ position }));
 }
 
-async function overTime<Change extends { position: number }>(
+async function overTime(
   snapshot: Snapshot,
   filter: Query<'usage.csv'>,
-  { columns, changes, lineOf, valuesOf, rowOf }: Counting<Change>,
+  { columns, table, changes, lineOf, valuesOf, rowOf }: Counting,
 ): Promise<Table> {
   const { per = 'change' } = filter;
-  const stops = await stopsOf(snapshot, filter, changes);
+  const stops = await stopsOf(snapshot, filter, table, changes);
   const totals = new Map<number, number[]>();
 
   /** Adds these changes up, and gives the lines that get a row. Changes can cancel out, as when a file is renamed. */
-  function apply(stretch: Change[]): number[] {
+  function apply(stretch: Rows): number[] {
     const before = new Map<number, number[]>();
     for (const change of stretch) {
       const line = lineOf(change);
@@ -67,16 +68,17 @@ async function overTime<Change extends { position: number }>(
 
   async function* batches(): AsyncGenerator<Record<string, Cell>[]> {
     const steps = stretches(
+      table,
       changes,
       stops.map(({ position }) => position),
-    );
+    ).values();
     for (const some of batchesOf(stops, COMMITS_PER_QUERY)) {
       const commits = await readCommits(
         snapshot,
         some.map(({ position }) => position),
       );
       for (const [index, { commit, date }] of commits.entries()) {
-        const lines = apply(steps.next().value as Change[]);
+        const lines = apply(steps.next().value!);
         yield lines.map((line) => ({ commit, date, ...rowOf(line, totals.get(line)!), [per]: some[index]!.label }));
       }
     }
@@ -89,11 +91,13 @@ export async function progressTable(snapshot: Snapshot, filter: Query<'progress.
   const { groups, groupOf } = await groupPaths(snapshot, selection, filter);
   const names = snapshot.history.cleanups.map(({ id }) => id).sort(compareBytes);
   const ranks = snapshot.history.cleanups.map(({ id }) => names.indexOf(id));
+  const table = await snapshot.ledger.totalChanges();
   return overTime(snapshot, filter, {
     columns: PROGRESS_COLUMNS,
-    changes: (await snapshot.ledger.totalChanges()).filter(selection.includes),
-    lineOf: ({ pathId, cleanup }) => groupOf[pathId]! * names.length + ranks[cleanup]!,
-    valuesOf: ({ open, converted, exempt }) => [open, converted, exempt],
+    table,
+    changes: rowsUpTo(table, selection, Infinity),
+    lineOf: (change) => groupOf[table.pathId[change]!]! * names.length + ranks[table.cleanup[change]!]!,
+    valuesOf: (change) => [table.open[change]!, table.converted[change]!, table.exempt[change]!],
     rowOf: (line, [open, converted, exempt]) => ({
       subsystem: groups[Math.floor(line / names.length)]!.name,
       cleanup: names[line % names.length],
@@ -105,14 +109,16 @@ export async function progressTable(snapshot: Snapshot, filter: Query<'progress.
 }
 
 export async function usageTable(snapshot: Snapshot, filter: Query<'usage.csv'>): Promise<Table> {
-  const changes = (await snapshot.ledger.usageChanges()).filter((await select(snapshot, filter)).includes);
-  const names = [...new Set(changes.map(({ name }) => name))].sort(compareBytes);
-  const ranks = new Map(names.map((name, rank) => [name, rank]));
+  const selection = await select(snapshot, filter);
+  const table = await snapshot.ledger.usageChanges();
+  const names = table.names.texts.toSorted(compareBytes);
+  const ranks = table.names.texts.map((name) => names.indexOf(name));
   return overTime(snapshot, filter, {
     columns: USAGE_COLUMNS,
-    changes,
-    lineOf: ({ name }) => ranks.get(name)!,
-    valuesOf: ({ calls }) => [calls],
+    table,
+    changes: rowsUpTo(table, selection, Infinity),
+    lineOf: (change) => ranks[table.name[change]!]!,
+    valuesOf: (change) => [table.calls[change]!],
     rowOf: (line, [calls]) => ({ name: names[line], calls }),
   });
 }

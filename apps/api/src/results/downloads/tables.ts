@@ -5,7 +5,7 @@ import { readEvents, readSites, resolveRevision, type Path, type Snapshot } from
 import { rankContributors } from '../answers/activity.ts';
 import { rankGroups } from '../answers/subsystems.ts';
 import { findHazards, unreadIn } from '../answers/warnings.ts';
-import { filterEvents } from '../events.ts';
+import { filterEvents, keysOf } from '../events.ts';
 import { batchesOf } from '../paging.ts';
 import type { CsvRoute, Query } from '../schemas/routes.ts';
 import { select } from '../selection.ts';
@@ -53,10 +53,10 @@ async function subsystemsTable(snapshot: Snapshot, filter: Query<'subsystems.csv
 }
 
 async function eventsTable(snapshot: Snapshot, filter: Query<'events.csv'>): Promise<Table> {
-  const entries = await filterEvents(snapshot, filter);
+  const { events, rows } = await filterEvents(snapshot, filter);
   async function* batches(): AsyncGenerator<object[]> {
-    for (const some of batchesOf(entries, ROWS_PER_QUERY)) {
-      yield (await readEvents(snapshot, some)).map(eventRow);
+    for (const some of batchesOf(Array.from(rows), ROWS_PER_QUERY)) {
+      yield (await readEvents(snapshot, keysOf(events, some))).map(eventRow);
     }
   }
   return { columns: EVENT_COLUMNS, batches: batches() };
