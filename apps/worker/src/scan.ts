@@ -48,7 +48,10 @@ async function showTip(
   const { progress, signal } = run;
   const tip = commits.at(-1)!;
   progress('tip');
-  await analyses.of(await filesAt(analyses, tip), { signal, onFiles: (done, total) => progress('tip', done, total) });
+  await analyses.prepare(await filesAt(analyses, tip), {
+    signal,
+    onFiles: (done, total) => progress('tip', done, total),
+  });
   // The threads would be idle while the tip is stored. Whatever fails here fails again when its turn comes.
   analyzeCommits(analyses, commits, next, next + 1, { signal }).catch(() => undefined);
   return storeTip(run, analyses, tip);

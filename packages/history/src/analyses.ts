@@ -1,13 +1,14 @@
 import { analyze, decodeSource, type Analysis } from '@treewide/analyzer';
 import type { Repository } from '@treewide/git';
 import { LRUCache } from 'lru-cache';
-import { analysisFromText } from './analysis-text.ts';
+import { analysisFromText, analysisToText } from './analysis-text.ts';
 import type { AnalysisPool } from './pool.ts';
 import type { BlobAt } from './thread.ts';
 import type { AnalysisCache, Rules } from './types.ts';
 
-/** Counted in findings and files. Linux has about 110,000 at one commit, so a few trees' worth stay at hand. */
-const REMEMBERED = 600_000;
+/** Linux takes about 30 MB at one commit, so a few trees' worth stay at hand. */
+const REMEMBERED_BYTES = 96 * 1024 * 1024;
+const BYTES_PER_ENTRY = 200;
 
 export interface Watch {
   signal?: AbortSignal;
@@ -16,11 +17,12 @@ export interface Watch {
 
 /** The analyses of a repository's blobs under one set of rules: from memory, else the cache, else the pool. */
 export class Analyses {
-  readonly #remembered = new LRUCache<string, Analysis>({
-    maxSize: REMEMBERED,
-    sizeCalculation: ({ findings }) => Math.min(findings.length + 1, REMEMBERED),
+  /** As text, which takes a third of the memory and none of the collector's time. */
+  readonly #remembered = new LRUCache<string, string>({
+    maxSize: REMEMBERED_BYTES,
+    sizeCalculation: (text) => text.length + BYTES_PER_ENTRY,
   });
-  readonly #underWay = new Map<string, Promise<Map<string, Analysis>>>();
+  readonly #underWay = new Map<string, Promise<Map<string, string>>>();
   readonly #outsideGit = new Map<string, Uint8Array>();
 
   constructor(
@@ -42,49 +44,57 @@ export class Analyses {
   }
 
   /** The analysis of each of these blobs, by id. */
-  async of(files: BlobAt[], { signal, onFiles }: Watch = {}): Promise<Map<string, Analysis>> {
+  async of(files: BlobAt[], watch: Watch = {}): Promise<Map<string, Analysis>> {
     const found = new Map<string, Analysis>();
-    let done = 0;
-    await this.inParts(files, signal, (part, analyses) => {
-      part.forEach(({ blob }, index) => found.set(blob, analyses[index]!));
-      onFiles?.((done += part.length), files.length);
-    });
+    await this.each(files, watch, ({ blob }, analysis) => found.set(blob, analysis));
     return found;
   }
 
-  /** Hands over the analyses a part at a time and in any order, so that they are used while the threads go on. */
-  async inParts(
-    files: BlobAt[],
-    signal: AbortSignal | undefined,
-    use: (part: BlobAt[], analyses: Analysis[]) => void,
-  ): Promise<void> {
-    await this.pool.feed(this.pool.split(files), async (part) => {
+  /** Hands over each file's analysis as it arrives, in any order, so that it is used while the threads go on. */
+  each(files: BlobAt[], watch: Watch, use: (file: BlobAt, analysis: Analysis) => void): Promise<void> {
+    return this.#texts(files, watch, (file, text) => use(file, analysisFromText(text)));
+  }
+
+  /** Has these analysed, so that they are at hand when they are asked for. */
+  prepare(files: BlobAt[], watch: Watch = {}): Promise<void> {
+    return this.#texts(files, watch, () => undefined);
+  }
+
+  #texts(files: BlobAt[], { signal, onFiles }: Watch, use: (file: BlobAt, text: string) => void): Promise<void> {
+    let done = 0;
+    return this.pool.feed(this.pool.split(files), async (part) => {
       signal?.throwIfAborted();
-      const known = part.map(({ blob }) => this.#atHand(blob));
-      if (known.every(Boolean)) return use(part, known as Analysis[]);
-      const wanted = new Map<string, BlobAt>();
-      part.forEach((file, index) => known[index] || this.#underWay.has(file.blob) || wanted.set(file.blob, file));
-      if (wanted.size > 0) {
-        const work = this.#obtain([...wanted.values()]).finally(() => {
-          for (const blob of wanted.keys()) this.#underWay.delete(blob);
-        });
-        for (const blob of wanted.keys()) this.#underWay.set(blob, work);
+      const lacking: BlobAt[] = [];
+      for (const file of part) {
+        const text = this.#atHand(file.blob);
+        if (text === undefined) lacking.push(file);
+        else use(file, text);
       }
-      const works = part.map(({ blob }, index) => (known[index] ? undefined : this.#underWay.get(blob)));
-      const results = new Map(await Promise.all([...new Set(works)].map(async (work) => [work, await work] as const)));
-      use(
-        part,
-        part.map(({ blob }, index) => known[index] ?? results.get(works[index])!.get(blob)!),
-      );
+      if (lacking.length > 0) (await this.#fetch(lacking)).forEach((text, index) => use(lacking[index]!, text));
+      onFiles?.((done += part.length), files.length);
     });
   }
 
-  #atHand(blob: string): Analysis | undefined {
+  #atHand(blob: string): string | undefined {
     const bytes = this.#outsideGit.get(blob);
-    return bytes ? analyze(bytes, this.rules.settings) : this.#remembered.get(blob);
+    return bytes ? analysisToText(analyze(bytes, this.rules.settings)) : this.#remembered.get(blob);
   }
 
-  async #obtain(files: BlobAt[]): Promise<Map<string, Analysis>> {
+  /** Joins the work that is under way for a blob, or else starts it. */
+  async #fetch(files: BlobAt[]): Promise<string[]> {
+    const wanted = new Map(files.filter(({ blob }) => !this.#underWay.has(blob)).map((file) => [file.blob, file]));
+    if (wanted.size > 0) {
+      const work = this.#obtain([...wanted.values()]).finally(() => {
+        for (const blob of wanted.keys()) this.#underWay.delete(blob);
+      });
+      for (const blob of wanted.keys()) this.#underWay.set(blob, work);
+    }
+    const works = files.map(({ blob }) => this.#underWay.get(blob)!);
+    const results = new Map(await Promise.all([...new Set(works)].map(async (work) => [work, await work] as const)));
+    return files.map(({ blob }, index) => results.get(works[index]!)!.get(blob)!);
+  }
+
+  async #obtain(files: BlobAt[]): Promise<Map<string, string>> {
     const { repository, pool, rules, cache } = this;
     const texts = (await cache?.load(files.map(({ blob }) => blob))) ?? new Map<string, string>();
     const blobs = files.filter(({ blob }) => !texts.has(blob));
@@ -98,12 +108,7 @@ export class Analyses {
       await cache?.save(fresh);
       for (const [blob, text] of fresh) texts.set(blob, text);
     }
-    const found = new Map<string, Analysis>();
-    for (const [blob, text] of texts) {
-      const analysis = analysisFromText(text);
-      found.set(blob, analysis);
-      this.#remembered.set(blob, analysis);
-    }
-    return found;
+    for (const [blob, text] of texts) this.#remembered.set(blob, text);
+    return texts;
   }
 }

@@ -39,15 +39,11 @@ export async function filesAt({ repository, rules }: Analyses, commit: string): 
     .map(({ path, id }) => ({ path, blob: id }));
 }
 
-export async function scanCommit(analyses: Analyses, commit: string, { signal, onFiles }: Watch = {}): Promise<Scan> {
+export async function scanCommit(analyses: Analyses, commit: string, watch: Watch = {}): Promise<Scan> {
   const { rules } = analyses;
-  const files = await filesAt(analyses, commit);
   const read: (AnalysedFile & { sites: Site[] })[] = [];
-  await analyses.inParts(files, signal, (part, found) => {
-    part.forEach(({ path }, index) =>
-      read.push({ path, analysis: found[index]!, sites: sitesOf(path, found[index]!, rules) }),
-    );
-    onFiles?.(read.length, files.length);
-  });
+  await analyses.each(await filesAt(analyses, commit), watch, ({ path }, analysis) =>
+    read.push({ path, analysis, sites: sitesOf(path, analysis, rules) }),
+  );
   return summarize(commit, read, rules);
 }

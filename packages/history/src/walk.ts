@@ -78,7 +78,7 @@ async function readBatch(
     listing,
     Promise.all(ids.map((id, index) => changesRead(analyses, commits[from + index - 1] ?? null, id))),
   ]);
-  await analyses.of(blobsIn(changes.flat()), { signal, onFiles: from === 0 ? onFiles : undefined });
+  await analyses.prepare(blobsIn(changes.flat()), { signal, onFiles: from === 0 ? onFiles : undefined });
   return Promise.all(
     ids.map(async (id, index) => {
       const { commit, merged } = merges.get(id)!;
@@ -196,5 +196,5 @@ export async function analyzeCommits(
   const changes = await Promise.all(
     commits.slice(from, to).map((id, index) => changesRead(analyses, commits[from + index - 1] ?? null, id)),
   );
-  await analyses.of(blobsIn(changes.flat().map((change) => ({ ...change, before: null }))), watch);
+  await analyses.prepare(blobsIn(changes.flat().map((change) => ({ ...change, before: null }))), watch);
 }

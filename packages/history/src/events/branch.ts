@@ -44,7 +44,7 @@ export class MergedBranch {
     const patches = [...this.commits.values()].filter(({ parents }) => parents.length === 1);
     const edges = await Promise.all(patches.map((patch) => this.edge(patch, 0)));
     const changes = edges.flatMap((edge) => [...edge.changes.values()].filter(({ path }) => paths.has(path)));
-    await this.analyses.of(blobsIn(changes));
+    await this.analyses.prepare(blobsIn(changes));
   }
 
   /**
