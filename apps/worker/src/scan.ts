@@ -53,8 +53,15 @@ async function showTip(
     onFiles: (done, total) => progress('tip', done, total),
   });
   // The threads would be idle while the tip is stored. Whatever fails here fails again when its turn comes.
-  analyzeCommits(analyses, commits, next, next + 1, { signal }).catch(() => undefined);
-  return storeTip(run, analyses, tip);
+  const stored = new AbortController();
+  const watch = { signal: AbortSignal.any([signal, stored.signal]) };
+  const ahead = analyzeCommits(analyses, commits, next, next + 1, watch).catch(() => undefined);
+  try {
+    return await storeTip(run, analyses, tip);
+  } finally {
+    stored.abort();
+    await ahead;
+  }
 }
 
 /** The history to go on with: the shown one, else one that an earlier run left unfinished, else a new one. */

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { renameSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -7,7 +8,7 @@ import { treewide, treewideJson } from '../../../test/support/treewide.ts';
 import { closeGate } from './support/gate.ts';
 import { freshResults, orphans, storedResults, triage, triaged } from './support/results.ts';
 import { embeddedClient } from './support/servers.ts';
-import { CONVERTED, allocation, maintainers } from './support/sources.ts';
+import { CONVERTED, OPEN, allocation, maintainers } from './support/sources.ts';
 
 let service, sql;
 beforeAll(async () => {
@@ -58,6 +59,7 @@ test('the tip is shown first, and triage entered then follows its site into the 
     tip: { subject: 'Rename the ring' },
     history: { start: 'tip', commits: 1, complete: false },
   });
+  expect((await service.get(`/api/repositories/${id}/events?baseline=true`)).total).toBe(0);
   await triage(sql, id, 'drain');
   await gate.open();
   expect(await service.ready(id)).toMatchObject({
@@ -113,10 +115,46 @@ test('new ownership regroups all history without a rebuild', async () => {
 test('a new .mailmap renames the authors of old events', async () => {
   const repository = renamedRing();
   const { id } = await service.add(repository.path);
+  const authors = async () =>
+    (await service.get(`/api/repositories/${id}/contributors?baseline=true`)).items.map(({ author }) => author);
+  expect(await authors()).toEqual(['Author <author@example.org>']);
   repository.commit('Map an address', { '.mailmap': 'Mapped <mapped@example.org> <author@example.org>\n' });
   expect((await service.rescan(id)).run.commits).toBe(1);
   expect((await storedResults(sql, id)).events[0].origin.author).toBe('Mapped <mapped@example.org>');
+  expect(await authors()).toEqual(['Mapped <mapped@example.org>']);
   await expectFresh(id, repository);
+});
+
+test('on a long history, a filter finds the sites of any commit, however long they stood', async () => {
+  const repository = new TestRepository();
+  const periods = [1, 3, 4, 5, 15, 16, 17, 63, 64, 65, 255, 256, 257, 1023, 1024, 1025];
+  const commits = Array.from({ length: 2100 }, (_, index) => [
+    `commit refs/heads/main\ncommitter Committer <committer@example.org> ${1_600_000_000 + index} +0000\ndata 6\nChange\n`,
+    ...periods
+      .filter((period) => index % period === 0)
+      .map(
+        (period) =>
+          `M 644 inline every${period}.c\ndata <<END\n${allocation('fill', (index / period) % 2 ? CONVERTED : OPEN)}\nEND\n`,
+      ),
+  ]);
+  // So many files that the API doesn't name them to the database.
+  const others = Array.from(
+    { length: 2001 },
+    (_, file) => `M 644 inline other/${file}.h\ndata <<END\nstruct s { int n; int a[0]; };\nEND\n`,
+  );
+  commits[0].push(...others);
+  execFileSync('git', ['fast-import', '--quiet'], { cwd: repository.path, input: commits.flat().join('') });
+  const { id } = await service.add(repository.path);
+  const ids = repository.git('rev-list', '--reverse', 'main').split('\n');
+  for (const position of [0, 1, 3, 4, 15, 16, 63, 64, 255, 256, 1023, 1024, 1025, 1999, 2000, 2046, 2048, 2098, 2099]) {
+    const open = periods.filter((period) => Math.floor(position / period) % 2 === 0).length;
+    const totalOf = async (filter) =>
+      (await service.get(`/api/repositories/${id}/sites?cleanup=array-alloc&rev=${ids[position]}&${filter}`)).total;
+    expect(
+      await Promise.all(['state=open', 'state=open&uapi=false', 'uapi=false'].map(totalOf)),
+      `at ${position}`,
+    ).toEqual([open, open, periods.length]);
+  }
 });
 
 test("each tip's audit is stored", async () => {
@@ -150,9 +188,9 @@ test('two refs share analysed blobs', async () => {
   // A marked analysis shows in the second ref's results only if it was taken from the first's.
   const blob = repository.git('rev-parse', 'main:fs/table.c');
   const mark = (from, to) => sql`update analyses set analysis = replace(analysis, ${from}, ${to}) where blob = ${blob}`;
-  await mark('"scope":"table"', '"scope":"marked"');
+  await mark('"table"', '"marked"');
   const next = await service.add(repository.path, { ref: 'next' });
-  await mark('"scope":"marked"', '"scope":"table"');
+  await mark('"marked"', '"table"');
   expect([main.history.commits, next.history.commits]).toEqual([3, 4]);
   expect((await storedResults(sql, next.id)).trees.at(-1).sites.join()).toContain('"scope":"marked"');
 });
