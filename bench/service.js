@@ -7,7 +7,7 @@ import { stopwatch, watchMemory } from './measure.js';
 
 export const TREEWIDE = [process.execPath, join(root, 'dist/treewide.js')];
 /** Asking takes time from the scan, so a long one is asked about less often. */
-const POLL_MS = { least: 25, perSecond: 8 };
+const POLL_MS = { least: 25, perSecond: 25, most: 250 };
 
 /** @typedef {{ status: string, error: string | null, tip: object | null, run: { status: string } }} Repository */
 
@@ -59,7 +59,7 @@ export class Service {
     const response = await fetch(`${this.address}/api/repositories${route}`, { method: 'POST', ...request });
     if (!response.ok) throw new Error(await response.text());
     const times = { tip: 0, ready: 0 };
-    for (; ; await sleep(POLL_MS.least + POLL_MS.perSecond * elapsed())) {
+    for (; ; await sleep(Math.min(POLL_MS.least + POLL_MS.perSecond * elapsed(), POLL_MS.most))) {
       const listed = /** @type {[Repository]} */ (await (await fetch(`${this.address}/api/repositories`)).json());
       const [{ status, error, tip, run }] = listed;
       if (status === 'failed') throw new Error(String(error));

@@ -49,14 +49,19 @@ export class Input {
     return (this.#repository = await openRepository(source, { mirrors, onProgress: this.progress.for('Fetching') }));
   }
 
-  /** The commit that the flags name, and the analyses under its rules. */
-  async revision(source: string): Promise<{ commit: string; analyses: Analyses }> {
+  /**
+   * The commit that the flags name, and the analyses under its rules.
+   * @param readsTree Its files are then listed meanwhile, and the repository keeps the list.
+   */
+  async revision(source: string, { readsTree = true } = {}): Promise<{ commit: string; analyses: Analyses }> {
     const configuration = await givenConfiguration(this.flags);
     const repository = await this.repository(source);
     this.pool.warmUp();
     const commit = await repository.resolve(this.flags.rev ?? 'HEAD');
-    // The files are listed meanwhile, and the repository keeps the list.
-    const [rules] = await Promise.all([loadRules(repository, commit, configuration), repository.list(commit, 'files')]);
+    const [rules] = await Promise.all([
+      loadRules(repository, commit, configuration),
+      readsTree && repository.list(commit, 'files'),
+    ]);
     return { commit, analyses: new Analyses(repository, this.pool, rules) };
   }
 

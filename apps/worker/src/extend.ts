@@ -9,6 +9,8 @@ import { mailmapAt, reviseStored, type Target } from './revise.ts';
 /** A batch ends at either limit: large enough for COPY to pay, small enough for level memory and little lost work. */
 const BATCH_ROWS = 10_000;
 const BATCH_MS = 2000;
+/** While one is written, as a first commit's can be for seconds, this many more are read. */
+const BATCHES_WAITING = 3;
 /** Fewer rows don't change a query's plan. */
 const ROWS_WORTH_STATISTICS = 10_000;
 
@@ -56,7 +58,7 @@ export async function extendHistory(run: RunContext, extension: Extension): Prom
 
   let batch = new store.Batch(history.id, counts);
   let batchStarted = Date.now();
-  let writing = Promise.resolve();
+  const writes: Promise<void>[] = [];
   try {
     for await (const step of walkHistory({ analyses, commits, checkpoint: stored?.checkpoint, signal })) {
       // The tip alone can't tell which commit brought a site.
@@ -64,15 +66,16 @@ export async function extendHistory(run: RunContext, extension: Extension): Prom
       onStep?.(step);
       const isFull = batch.rows >= BATCH_ROWS || Date.now() - batchStarted >= BATCH_MS;
       if (!isFull || step.position === commits.length - 1) continue;
-      // One batch is written while the next is read. Its failure is thrown when that one is full.
-      await writing;
-      writing = write(batch, false);
+      const full = batch;
+      const writing = (writes.at(-1) ?? Promise.resolve()).then(() => write(full, false));
+      // Its failure is thrown when it is waited for.
       writing.catch(() => undefined);
+      if (writes.push(writing) > BATCHES_WAITING) await writes.shift();
       batch = new store.Batch(history.id, counts);
       batchStarted = Date.now();
     }
   } finally {
-    await writing;
+    await writes.at(-1);
   }
   await write(batch, true);
 }

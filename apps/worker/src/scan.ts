@@ -1,67 +1,21 @@
 import type { Repository } from '@treewide/git';
-import {
-  analyzeCommits,
-  filesAt,
-  readMainline,
-  type Analyses,
-  type Mainline,
-  type Rules,
-  type Step,
-} from '@treewide/history';
+import { readMainline, type Analyses, type Mainline, type Rules } from '@treewide/history';
 import * as store from '@treewide/store/write/index';
 import type { RunContext } from './context.ts';
 import { Excerpts } from './excerpts.ts';
 import { extendHistory } from './extend.ts';
 import { offerParts } from './parts.ts';
 import { analysesAt } from './source.ts';
+import { showTip } from './tip.ts';
 
 export interface Scanned {
   /** The history that is now shown. */
   historyId: number;
+  /** Whether it took the place of another. */
+  isNew: boolean;
   repository: Repository;
   tip: string;
   rules: Rules;
-}
-
-async function storeTip(run: RunContext, analyses: Analyses, tip: string): Promise<store.StoredHistory> {
-  const { claim } = run;
-  const history = await claim.write((sql) => store.createHistory(sql, claim.repository.id, analyses.rules, 'tip'));
-  const excerpts = new Excerpts(run, analyses);
-  const onStep = (step: Step): void => excerpts.note(step);
-  await extendHistory(run, { history, analyses, commits: [tip], start: 'tip', fork: -1, onStep });
-  await claim.write((sql) => store.showHistory(sql, claim.repository.id, history.id));
-  run.log.info('The results for the tip are in.');
-  await excerpts.store(history.id, [tip]);
-  return history;
-}
-
-/**
- * Shows the tip alone, so that a first scan has results long before it has read the history.
- * @param next The position at which the history will go on.
- */
-async function showTip(
-  run: RunContext,
-  analyses: Analyses,
-  commits: string[],
-  next: number,
-): Promise<store.StoredHistory> {
-  const { progress, signal } = run;
-  const tip = commits.at(-1)!;
-  progress('tip');
-  await analyses.prepare(await filesAt(analyses, tip), {
-    signal,
-    onFiles: (done, total) => progress('tip', done, total),
-  });
-  // The threads would be idle while the tip is stored. Whatever fails here fails again when its turn comes.
-  const stored = new AbortController();
-  const watch = { signal: AbortSignal.any([signal, stored.signal]) };
-  const ahead = analyzeCommits(analyses, commits, next, next + 1, watch).catch(() => undefined);
-  try {
-    return await storeTip(run, analyses, tip);
-  } finally {
-    stored.abort();
-    await ahead;
-  }
 }
 
 /** The history to go on with: the shown one, else one that an earlier run left unfinished, else a new one. */
@@ -98,35 +52,45 @@ export async function scan(run: RunContext, repository: Repository): Promise<Sca
   await offerParts(run, history.id, commits, fork + 1);
 
   let shown = histories.find(({ shown }) => shown);
-  if (!shown || shown.start === 'tip') {
-    if (shown?.lastCommit === tip && shown.rulesKey === analyses.rules.key)
-      await new Excerpts(run, analyses).store(shown.id, [tip]);
-    else shown = await showTip(run, analyses, commits, fork + 1);
+  if (!shown || (shown.start === 'tip' && (shown.lastCommit !== tip || shown.rulesKey !== analyses.rules.key))) {
+    shown = await showTip(run, analyses, commits, fork + 1);
   }
+  const preview = shown.start === 'tip' ? shown : null;
   await claim.write((sql) => store.deleteUnshownHistories(sql, id, history.id));
 
   const excerpts = new Excerpts(run, analyses);
   const newCommits = commits.length - 1 - fork;
   progress('history', 0, newCommits);
-  await extendHistory(run, {
-    history,
-    analyses,
-    ...mainline,
-    fork,
-    onStep(step) {
-      excerpts.note(step);
-      progress('history', step.position - fork, newCommits);
-    },
-  });
-  if (shown.start === 'tip') await claim.write((sql) => store.copyExcerpts(sql, shown.id, history.id));
+  // The tip's excerpts start with the first step, when the threads have time to spare.
+  let tipExcerpts: Promise<void> | undefined;
+  try {
+    await extendHistory(run, {
+      history,
+      analyses,
+      ...mainline,
+      fork,
+      onStep(step) {
+        excerpts.note(step);
+        progress('history', step.position - fork, newCommits);
+        // What fails here is tried again below.
+        if (preview) tipExcerpts ??= new Excerpts(run, analyses).store(preview.id, [tip]).catch(() => undefined);
+      },
+    });
+  } finally {
+    await tipExcerpts;
+  }
+  if (preview) await claim.write((sql) => store.copyExcerpts(sql, preview.id, history.id));
   await excerpts.store(history.id, commits);
 
-  if (!history.shown) {
-    await claim.write((sql) => store.showHistory(sql, id, history.id));
-    await claim.write(async (sql) => {
-      await store.deleteUnshownHistories(sql, id);
-      await store.deleteUnusedAnalyses(sql);
-    });
-  }
-  return { historyId: history.id, repository, tip, rules: analyses.rules };
+  if (!history.shown) await claim.write((sql) => store.showHistory(sql, id, history.id));
+  return { historyId: history.id, isNew: !history.shown, repository, tip, rules: analyses.rules };
+}
+
+/** Deletes what a new history has replaced. */
+export async function deleteReplaced({ claim }: RunContext, { isNew }: Scanned): Promise<void> {
+  if (!isNew) return;
+  await claim.write(async (sql) => {
+    await store.deleteUnshownHistories(sql, claim.repository.id);
+    await store.deleteUnusedAnalyses(sql);
+  });
 }

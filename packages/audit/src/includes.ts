@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 
 /** The files under one `include` directory, by their path in it. */
-type Headers = Map<string, number>;
+type Headers = Map<string, string>;
 
 function sharedFolders(one: string, other: string): number {
   let count = 0;
@@ -9,42 +9,56 @@ function sharedFolders(one: string, other: string): number {
   return count;
 }
 
+/** For a file under an `include` directory: the folder that holds that one, and its path in it. */
+function placeOf(path: string): { folder: string; name: string } | null {
+  const at = `/${path}`.lastIndexOf('/include/');
+  return at < 0 ? null : { folder: path.slice(0, at), name: path.slice(at + 'include/'.length) };
+}
+
 /** Which file an `#include` means, told from the tree's layout alone, since no build is at hand. */
 export class IncludeFinder {
-  readonly #indexes: Map<string, number>;
+  readonly #paths = new Set<string>();
   readonly #byName = new Map<string, string[]>();
   /** By the folder that holds the `include` directory. */
   readonly #headers = new Map<string, Headers>();
   readonly #includePaths = new Map<string, Headers[]>();
 
-  constructor(paths: string[]) {
-    this.#indexes = new Map(paths.map((path, index) => [path, index]));
-    for (const path of paths) {
-      const name = path.slice(path.lastIndexOf('/') + 1);
-      if (!this.#byName.get(name)?.push(path)) this.#byName.set(name, [path]);
-      const at = `/${path}`.lastIndexOf('/include/');
-      if (at < 0) continue;
-      const folder = path.slice(0, at);
-      if (!this.#headers.has(folder)) this.#headers.set(folder, new Map());
-      this.#headers.get(folder)!.set(path.slice(at + 'include/'.length), this.#indexes.get(path)!);
+  add(path: string): void {
+    const name = path.slice(path.lastIndexOf('/') + 1);
+    this.#paths.add(path);
+    if (!this.#byName.get(name)?.push(path)) this.#byName.set(name, [path]);
+    const place = placeOf(path);
+    if (!place) return;
+    if (!this.#headers.has(place.folder)) {
+      this.#headers.set(place.folder, new Map());
+      this.#includePaths.clear();
     }
+    this.#headers.get(place.folder)!.set(place.name, path);
+  }
+
+  delete(path: string): void {
+    const named = this.#byName.get(path.slice(path.lastIndexOf('/') + 1))!;
+    named.splice(named.indexOf(path), 1);
+    this.#paths.delete(path);
+    const place = placeOf(path);
+    if (place) this.#headers.get(place.folder)!.delete(place.name);
   }
 
   /**
-   * The included file's index, if there is one clear choice.
+   * The included file's path, if there is one clear choice.
    * @param include The name with its opening `<` or `"`.
    */
-  find(from: string, include: string): number | undefined {
+  find(from: string, include: string): string | undefined {
     const name = include.slice(1);
     const folder = from.slice(0, from.lastIndexOf('/') + 1);
-    const beside = (): number | undefined =>
-      this.#indexes.get(name.includes('./') ? posix.normalize(folder + name) : folder + name);
-    return (
-      (include[0] === '"' ? beside() : undefined) ?? this.#onIncludePath(folder, name) ?? this.#nearest(from, name)
-    );
+    if (include[0] === '"') {
+      const beside = name.includes('./') ? posix.normalize(folder + name) : folder + name;
+      if (this.#paths.has(beside)) return beside;
+    }
+    return this.#onIncludePath(folder, name) ?? this.#nearest(from, name);
   }
 
-  #onIncludePath(folder: string, name: string): number | undefined {
+  #onIncludePath(folder: string, name: string): string | undefined {
     for (const headers of this.#includePath(folder)) {
       const found = headers.get(name) ?? headers.get(`uapi/${name}`);
       if (found !== undefined) return found;
@@ -63,15 +77,13 @@ export class IncludeFinder {
   }
 
   /** Drivers add their own folders to the include path, so the match that lies closest is taken. */
-  #nearest(from: string, written: string): number | undefined {
+  #nearest(from: string, written: string): string | undefined {
     const name = written.replace(/^(\.\.?\/)+/, '');
     const matches = (this.#byName.get(name.slice(name.lastIndexOf('/') + 1)) ?? []).filter(
       (path) => path !== from && (path === name || path.endsWith(`/${name}`)),
     );
     const depths = matches.map((path) => sharedFolders(from, path));
     const deepest = Math.max(...depths);
-    return depths.indexOf(deepest) === depths.lastIndexOf(deepest)
-      ? this.#indexes.get(matches[depths.indexOf(deepest)] ?? '')
-      : undefined;
+    return depths.indexOf(deepest) === depths.lastIndexOf(deepest) ? matches[depths.indexOf(deepest)] : undefined;
   }
 }

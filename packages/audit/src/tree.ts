@@ -1,4 +1,4 @@
-import type { Facts, MemberFact, Reference } from './facts/types.ts';
+import type { CallFact, Facts, MemberFact, Reference, SizingFact } from './facts/types.ts';
 import type { Definition, Field, Meaning, Names } from './names.ts';
 import type { AuditedFile } from './succession.ts';
 
@@ -19,6 +19,8 @@ export class Tree {
   readonly withArrays: Definition[] = [];
   /** The last members that may hold a struct by value. */
   readonly lastValues: [Definition, MemberFact][] = [];
+  readonly calls: { file: number; call: CallFact }[] = [];
+  readonly sizings: { file: number; use: SizingFact }[] = [];
   readonly #aliases: Facts['aliases'] = [];
 
   constructor(
@@ -27,6 +29,8 @@ export class Tree {
   ) {
     files.forEach(({ facts }, file) => {
       for (const alias of facts.aliases) this.#aliases.push(alias);
+      for (const call of facts.calls) this.calls.push({ file, call });
+      for (const use of facts.sizings) this.sizings.push({ file, use });
       for (const definition of names.definitions[file]!) this.#take(definition);
     });
   }

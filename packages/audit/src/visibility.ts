@@ -8,7 +8,8 @@ function nameOf(path: string, start: number = 0): string {
 
 /** Which files each file sees through its includes. Files go by their index. */
 export class Visibility {
-  #finder: IncludeFinder;
+  readonly #finder = new IncludeFinder();
+  readonly #indexes = new Map<string, number>();
   #included: (number[] | undefined)[] = [];
   #includers: Map<string, number[]> | undefined;
   /** The walk in progress: later questions about the same file go on where it stopped. */
@@ -16,7 +17,8 @@ export class Visibility {
   #walk = { id: 0, from: -1, queue: [] as number[], next: 0 };
 
   constructor(private files: AuditedFile[]) {
-    this.#finder = new IncludeFinder(files.map(({ path }) => path));
+    for (const { path } of files) this.#finder.add(path);
+    files.forEach(({ path }, file) => this.#indexes.set(path, file));
     this.#seenIn = new Int32Array(files.length);
   }
 
@@ -48,6 +50,11 @@ export class Visibility {
         for (const file of includers.get(name) ?? []) this.#included[file] = undefined;
       if (change.before >= 0) this.#forget(change.before);
     }
+    for (const change of differing.filter((each) => each.after < 0)) {
+      this.#finder.delete(before[change.before]!.path);
+      this.#indexes.delete(before[change.before]!.path);
+    }
+    for (const change of differing) if (change.before < 0) this.#finder.add(after[change.after]!.path);
     this.files = after;
     this.#walk.from = -1;
     if (!hasSamePaths) this.#renumber(later);
@@ -77,7 +84,7 @@ export class Visibility {
     this.#included = new Array<number[] | undefined>(this.files.length);
     included.forEach((files, file) => files && (this.#included[later[file]!] = renumbered(files)));
     for (const files of this.#byIncludedName().values()) renumbered(files);
-    this.#finder = new IncludeFinder(this.files.map(({ path }) => path));
+    this.files.forEach(({ path }, file) => this.#indexes.set(path, file));
     this.#seenIn = new Int32Array(this.files.length);
   }
 
@@ -107,7 +114,7 @@ export class Visibility {
     for (const index of this.#byIncludedName().get(name) ?? []) {
       const from = this.files[index]!;
       const includesIt = from.facts.includes.some(
-        (include) => include.endsWith(name) && this.#finder.find(from.path, include) === file,
+        (include) => include.endsWith(name) && this.#finder.find(from.path, include) === path,
       );
       if (includesIt && includers.push(index) >= limit) break;
     }
@@ -134,6 +141,8 @@ export class Visibility {
 
   #includedBy(file: number): number[] {
     const { path, facts } = this.files[file]!;
-    return (this.#included[file] ??= facts.includes.flatMap((include) => this.#finder.find(path, include) ?? []));
+    return (this.#included[file] ??= facts.includes.flatMap(
+      (include) => this.#indexes.get(this.#finder.find(path, include) ?? '') ?? [],
+    ));
   }
 }

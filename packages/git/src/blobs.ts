@@ -1,7 +1,8 @@
 import { ObjectReader } from './objects.ts';
-import { findPacks } from './packs/locate.ts';
-import { Pack } from './packs/pack.ts';
-import { Ring } from './packs/ring.ts';
+import { findPacks, objectFolders } from './storage/folders.ts';
+import { readLooseBlob } from './storage/loose.ts';
+import { Pack } from './storage/pack.ts';
+import { Ring } from './storage/ring.ts';
 
 /** Holds Linux's largest header beside its base. */
 const RING_BYTES = 64 * 1024 * 1024;
@@ -16,21 +17,23 @@ function attempt<Result>(work: () => Result): Result | undefined {
 }
 
 /**
- * Reads blobs in bulk, straight from pack files, which takes a third of the time that git and a pipe do.
- * Git supplies the rest: loose objects, and any that are huge or damaged.
+ * Reads blobs in bulk, straight from git's files, which takes a third of the time that git and a pipe do.
+ * Git supplies the rest: any that are huge, damaged or stored in a way that this doesn't know.
  * It blocks while it reads, and so is for worker threads. Elsewhere, use `ObjectReader`.
  */
 export class BlobReader {
   readonly #git: ObjectReader;
+  readonly #folders: string[];
   #packs: Pack[] | undefined;
 
   /** @param limit Longer blobs are cut off here, so that none can exhaust memory. */
   constructor(
-    private readonly gitDir: string,
+    gitDir: string,
     private readonly limit: number,
     private readonly ringBytes = RING_BYTES,
   ) {
     this.#git = new ObjectReader(gitDir, limit);
+    this.#folders = objectFolders(gitDir);
   }
 
   /** Hands each blob to `use`, in any order, or null for one that is missing. The bytes are valid only during that call. */
@@ -42,7 +45,7 @@ export class BlobReader {
       .map((id, index) => ({ index, ...this.#find(id) }))
       .sort((one, other) => one.offset - other.offset);
     for (const { index, pack, offset } of places) {
-      const bytes = attempt(() => pack?.blobAt(offset));
+      const bytes = attempt(() => (pack ? pack.blobAt(offset) : this.#loose(ids[index]!)));
       if (bytes) results[index] = use(bytes.subarray(0, this.limit), index);
       else rest.push(index);
     }
@@ -65,8 +68,12 @@ export class BlobReader {
     return { pack: null, offset: 0 };
   }
 
+  #loose(id: string): Buffer | undefined {
+    return this.#folders.reduce<Buffer | undefined>((found, folder) => found ?? readLooseBlob(folder, id), undefined);
+  }
+
   #open(idBytes: number): Pack[] {
     const ring = new Ring(this.ringBytes);
-    return findPacks(this.gitDir).flatMap((stem) => attempt(() => new Pack(stem, idBytes, ring)) ?? []);
+    return findPacks(this.#folders).flatMap((stem) => attempt(() => new Pack(stem, idBytes, ring)) ?? []);
   }
 }

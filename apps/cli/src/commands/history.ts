@@ -63,7 +63,7 @@ function printUsage(commits: MainlineCommit[], flags: HistoryFlags): Promise<voi
 
 export async function history(source: string, flags: HistoryFlags): Promise<void> {
   const { timeline, start } = await withInput(flags, async (input) => {
-    const { commit, analyses } = await input.revision(source);
+    const { commit, analyses } = await input.revision(source, { readsTree: false });
     const gathered = new Timeline(flags, analyses.rules);
     const mainline = await readMainline(analyses.repository, commit, flags.since);
     const onFiles = input.progress.for('Reading the first commit');

@@ -14,13 +14,12 @@ function callCheck(info: CheckInfo): Check {
   return {
     ...info,
     find: (tree) =>
-      tree.files.flatMap(({ facts }, file) =>
-        facts.calls
-          .filter(
-            ({ check, unlessNested }) => check === info.id && !(unlessNested && isNested(tree, file, unlessNested)),
-          )
-          .map((call) => ({ file, at: call, message: call.message, related: [] })),
-      ),
+      tree.calls
+        .filter(
+          ({ file, call: { check, unlessNested } }) =>
+            check === info.id && !(unlessNested && isNested(tree, file, unlessNested)),
+        )
+        .map(({ file, call }) => ({ file, at: call, message: call.message, related: [] })),
   };
 }
 

@@ -21,14 +21,12 @@ const resolved = new WeakMap<Tree, Sizing[]>();
 function sizingsIn(tree: Tree): Sizing[] {
   const sizings =
     resolved.get(tree) ??
-    tree.files.flatMap(({ facts }, file) =>
-      facts.sizings.flatMap((use) => {
-        const definition = tree.value(file, use.struct);
-        const path = use.member || definition?.struct.members.find((member) => holds(member, use.element ?? ''))?.name;
-        const fields = path ? tree.fields(file, definition, path) : null;
-        return fields ? [{ file, use, field: fields.at(-1)!, isTail: fields.every(({ member }) => member.last) }] : [];
-      }),
-    );
+    tree.sizings.flatMap(({ file, use }) => {
+      const definition = tree.value(file, use.struct);
+      const path = use.member || definition?.struct.members.find((member) => holds(member, use.element ?? ''))?.name;
+      const fields = path ? tree.fields(file, definition, path) : null;
+      return fields ? [{ file, use, field: fields.at(-1)!, isTail: fields.every(({ member }) => member.last) }] : [];
+    });
   resolved.set(tree, sizings);
   return sizings;
 }

@@ -1,9 +1,13 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Analysis } from '@treewide/analyzer';
 import type { Change } from '@treewide/git';
 import type { Analyses, Watch } from '../analyses.ts';
 import { sitesOf } from '../sites.ts';
 import type { BlobAt } from '../thread.ts';
 import type { Site } from '../types.ts';
+
+/** A first commit brings a whole tree. Between two slices of it, the threads get their next tasks. */
+const FILES_PER_TURN = 2000;
 
 /** A site with what is needed to recognise it in another commit. */
 export interface Entry {
@@ -42,6 +46,17 @@ export async function changesRead({ repository, rules }: Analyses, from: string 
 
 /** Finds the sites on both sides of each change. */
 export async function readVersions(analyses: Analyses, changes: Change[], watch?: Watch): Promise<ChangedFile[]> {
+  if (changes.length <= FILES_PER_TURN) return readSlice(analyses, changes, watch);
+  await analyses.prepare(blobsIn(changes), watch);
+  const slices: ChangedFile[][] = [];
+  for (let start = 0; start < changes.length; start += FILES_PER_TURN) {
+    slices.push(await readSlice(analyses, changes.slice(start, start + FILES_PER_TURN), { signal: watch?.signal }));
+    await setImmediate();
+  }
+  return slices.flat();
+}
+
+async function readSlice(analyses: Analyses, changes: Change[], watch?: Watch): Promise<ChangedFile[]> {
   const found = await analyses.of(blobsIn(changes), watch);
   function versionOf(path: string, blob: string | null, alone: boolean): Version | null {
     if (!blob) return null;

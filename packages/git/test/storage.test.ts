@@ -7,11 +7,13 @@ import { describe, expect, test } from 'vitest';
 import { TestRepository } from '../../../test/support/repository.ts';
 import { scratchFolder } from '../../../test/support/scratch.ts';
 import { BlobReader } from '../src/blobs.ts';
-import { inflateAndCopy, inflateInto } from '../src/packs/inflate.ts';
-import { findPacks } from '../src/packs/locate.ts';
-import { Pack } from '../src/packs/pack.ts';
-import { Ring } from '../src/packs/ring.ts';
+import { inflateAndCopy, inflateInto } from '../src/storage/inflate.ts';
+import { findPacks, objectFolders } from '../src/storage/folders.ts';
+import { readLooseBlob } from '../src/storage/loose.ts';
+import { Pack } from '../src/storage/pack.ts';
+import { Ring } from '../src/storage/ring.ts';
 
+const packsOf = (gitDir) => findPacks(objectFolders(gitDir));
 const digest = (text) => createHash('sha256').update(text).digest();
 const idOf = (bytes, hash = 'sha1') => createHash(hash).update(`blob ${bytes.length}\0`).update(bytes).digest('hex');
 
@@ -35,7 +37,7 @@ function packedRepository({ hash = 'sha1', settings = [], small = 700 } = {}) {
   repository.git(...settings.flatMap((setting) => ['-c', setting]), 'repack', '-adfq');
   const gitDir = join(repository.path, '.git');
   const ids = Object.values(files).map((content) => idOf(Buffer.from(content), hash));
-  return { repository, gitDir, ids, stem: findPacks(gitDir)[0] };
+  return { repository, gitDir, ids, stem: packsOf(gitDir)[0] };
 }
 
 /** The ids of what the pack alone gives, without git to fall back on. */
@@ -102,8 +104,21 @@ test('packs are found from a linked work tree and from a clone that borrows them
   const folder = scratchFolder();
   repository.git('worktree', 'add', '-q', join(folder, 'linked'));
   repository.git('clone', '-q', '--bare', '--shared', '.', join(folder, 'borrower'));
-  expect(findPacks(join(gitDir, 'worktrees/linked'))).toEqual([stem]);
-  expect(findPacks(join(folder, 'borrower'))).toEqual([stem]);
+  expect(packsOf(join(gitDir, 'worktrees/linked'))).toEqual([stem]);
+  expect(packsOf(join(folder, 'borrower'))).toEqual([stem]);
+});
+
+test('a loose blob is read, and no other kind of object', () => {
+  const repository = new TestRepository();
+  const commit = repository.commit('Files', { 'a.c': 'int\0a;\n', empty: '' });
+  const [folder] = objectFolders(join(repository.path, '.git'));
+  const ids = [
+    repository.git('rev-parse', 'HEAD:a.c'),
+    repository.git('rev-parse', 'HEAD:empty'),
+    commit,
+    '1'.repeat(40),
+  ];
+  expect(ids.map((id) => readLooseBlob(folder, id)?.toString())).toEqual(['int\0a;\n', '', undefined, undefined]);
 });
 
 describe('git supplies what the packs do not', () => {
