@@ -1,6 +1,9 @@
 import { filesAt, type Analyses, type Step } from '@treewide/history';
-import { addExcerpts, listWantedExcerpts } from '@treewide/store/write/index';
+import { addExcerpts, listWantedExcerpts, type Excerpt, type WantedExcerpt } from '@treewide/store/write/index';
 import type { RunContext } from './context.ts';
+
+/** Each write waits for its turn among the history's, so they are few. */
+const FILES_PER_WRITE = 6000;
 
 /** Takes the excerpts that a history lacks from the files at its tip. */
 export class Excerpts {
@@ -24,7 +27,15 @@ export class Excerpts {
     if (wanted.some(({ path }) => !this.blobs.has(path))) {
       this.blobs = new Map((await filesAt(this.analyses, commits.at(-1)!)).map(({ path, blob }) => [path, blob]));
     }
+    while (wanted.length > 0) {
+      const excerpts = await this.read(wanted.splice(0, FILES_PER_WRITE));
+      await this.run.claim.write((sql) => addExcerpts(sql, historyId, commits.length - 1, excerpts));
+    }
+  }
+
+  private async read(wanted: WantedExcerpt[]): Promise<Excerpt[]> {
     const { pool, repository, rules } = this.analyses;
+    const excerpts: Excerpt[] = [];
     await pool.feed(pool.split(wanted), async (files) => {
       this.run.signal.throwIfAborted();
       const ranges = await pool.runUnparsed('excerpt', {
@@ -33,8 +44,8 @@ export class Excerpts {
         blobs: files.map(({ path }) => ({ path, blob: this.blobs.get(path)! })),
         lines: files.map(({ lines }) => lines),
       });
-      const excerpts = files.map(({ pathId }, index) => ({ pathId, ranges: ranges[index]! }));
-      await this.run.claim.write((sql) => addExcerpts(sql, historyId, commits.length - 1, excerpts));
+      excerpts.push(...files.map(({ pathId }, index) => ({ pathId, ranges: ranges[index]! })));
     });
+    return excerpts;
   }
 }

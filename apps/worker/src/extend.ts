@@ -22,8 +22,9 @@ export interface Extension extends Target {
 /**
  * Makes a stored history equal to the mainline. Whatever the new tip changes about the stored part goes into the
  * transaction of the first batch, so a scan that fails before it leaves the earlier results as they were.
+ * @returns Whether it grew enough for the planner to need new statistics.
  */
-export async function extendHistory(run: RunContext, extension: Extension): Promise<void> {
+export async function extendHistory(run: RunContext, extension: Extension): Promise<boolean> {
   const { sql, claim, settings, signal } = run;
   const { history, analyses, commits, start, fork, onStep } = extension;
   const { rules } = analyses;
@@ -47,12 +48,9 @@ export async function extendHistory(run: RunContext, extension: Extension): Prom
       if (history.shown && (isRevised || isLast)) await store.repointStories(sql, claim.repository.id);
       if (start !== 'tip') await countCommits(sql, claim.runId, added);
     });
-    rowsSinceStatistics += batch.rows;
-    const isWorthIt = rowsSinceStatistics >= ROWS_WORTH_STATISTICS || (isLast && fork < 0);
-    if ((isFirst || isLast) && isWorthIt) {
-      await store.refreshStatistics(sql);
-      rowsSinceStatistics = 0;
-    }
+    // Without any statistics, the next queries would be planned for an empty history.
+    if (isFirst && (fork < 0 || batch.rows >= ROWS_WORTH_STATISTICS)) await store.refreshStatistics(sql);
+    else rowsSinceStatistics += batch.rows;
     isFirst = false;
   }
 
@@ -78,4 +76,5 @@ export async function extendHistory(run: RunContext, extension: Extension): Prom
     await writes.at(-1);
   }
   await write(batch, true);
+  return rowsSinceStatistics >= ROWS_WORTH_STATISTICS;
 }

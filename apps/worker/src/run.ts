@@ -5,7 +5,7 @@ import { auditTip } from './audit.ts';
 import type { RunContext, WorkerContext } from './context.ts';
 import { diskFull } from './disk.ts';
 import { writeReports } from './reports.ts';
-import { deleteReplaced, scan, type Scanned } from './scan.ts';
+import { scan, tidyUp, type Scanned } from './scan.ts';
 import { openSource } from './source.ts';
 import { announce } from './webhook.ts';
 
@@ -29,7 +29,7 @@ function isInterruption(error: unknown, { signal }: RunContext): boolean {
 /** What follows a stored history. A step that fails leaves the results good, so its error only goes with the run. */
 async function followUp(run: RunContext, scanned: Scanned): Promise<string | null> {
   const errors: string[] = [];
-  for (const step of [deleteReplaced, auditTip, writeReports, announce]) {
+  for (const step of [tidyUp, auditTip, writeReports, announce]) {
     try {
       await step(run, scanned);
     } catch (error) {

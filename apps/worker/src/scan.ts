@@ -13,6 +13,7 @@ export interface Scanned {
   historyId: number;
   /** Whether it took the place of another. */
   isNew: boolean;
+  hasGrown: boolean;
   repository: Repository;
   tip: string;
   rules: Rules;
@@ -63,8 +64,9 @@ export async function scan(run: RunContext, repository: Repository): Promise<Sca
   progress('history', 0, newCommits);
   // The tip's excerpts start with the first step, when the threads have time to spare.
   let tipExcerpts: Promise<void> | undefined;
+  let hasGrown: boolean;
   try {
-    await extendHistory(run, {
+    hasGrown = await extendHistory(run, {
       history,
       analyses,
       ...mainline,
@@ -83,14 +85,16 @@ export async function scan(run: RunContext, repository: Repository): Promise<Sca
   await excerpts.store(history.id, commits);
 
   if (!history.shown) await claim.write((sql) => store.showHistory(sql, id, history.id));
-  return { historyId: history.id, isNew: !history.shown, repository, tip, rules: analyses.rules };
+  return { historyId: history.id, isNew: !history.shown, hasGrown, repository, tip, rules: analyses.rules };
 }
 
-/** Deletes what a new history has replaced. */
-export async function deleteReplaced({ claim }: RunContext, { isNew }: Scanned): Promise<void> {
-  if (!isNew) return;
-  await claim.write(async (sql) => {
-    await store.deleteUnshownHistories(sql, claim.repository.id);
-    await store.deleteUnusedAnalyses(sql);
-  });
+/** What the results needn't wait for: deleting the history that a new one replaced, and telling the planner. */
+export async function tidyUp({ sql, claim }: RunContext, { isNew, hasGrown }: Scanned): Promise<void> {
+  if (isNew) {
+    await claim.write(async (sql) => {
+      await store.deleteUnshownHistories(sql, claim.repository.id);
+      await store.deleteUnusedAnalyses(sql);
+    });
+  }
+  if (hasGrown) await store.refreshStatistics(sql);
 }

@@ -1,4 +1,4 @@
-import { analyzeCommits, filesAt, type Analyses } from '@treewide/history';
+import { blobsBrought, filesAt, type Analyses } from '@treewide/history';
 import * as store from '@treewide/store/write/index';
 import type { RunContext } from './context.ts';
 import { extendHistory } from './extend.ts';
@@ -25,14 +25,17 @@ export async function showTip(
   const { progress, signal } = run;
   const tip = commits.at(-1)!;
   progress('tip');
-  await analyses.prepare(await filesAt(analyses, tip), {
+  const files = await filesAt(analyses, tip);
+  // Whatever fails in reading ahead fails again when its turn comes.
+  const upcoming = blobsBrought(analyses, commits, next, next + 1).catch(() => []);
+  await analyses.prepare(files, {
     signal,
     onFiles: (done, total) => progress('tip', done, total),
   });
-  // The threads would be idle while the tip is stored. Whatever fails here fails again when its turn comes.
+  // The threads would be idle while the tip is stored.
   const stored = new AbortController();
   const watch = { signal: AbortSignal.any([signal, stored.signal]) };
-  const ahead = analyzeCommits(analyses, commits, next, next + 1, watch).catch(() => undefined);
+  const ahead = analyses.prepare(await upcoming, watch).catch(() => undefined);
   try {
     return await storeTip(run, analyses, tip);
   } finally {

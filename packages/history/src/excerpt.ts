@@ -1,4 +1,4 @@
-import { decodeSource } from '@treewide/analyzer';
+import { decodeLines, normalize } from '@treewide/analyzer/source/decode';
 
 /** Consecutive lines of a file, from `line` on. */
 export interface Range {
@@ -10,24 +10,29 @@ const CONTEXT_LINES = 8;
 /** A generated file's line may run to megabytes. */
 const LONGEST_LINE = 500;
 
+/** The offset that lies this many lines further on, or the end. */
+function skipLines(bytes: Buffer, from: number, count: number): number {
+  let at = from;
+  for (let left = count; left > 0 && at < bytes.length; at++) if (bytes[at] === 10) left--;
+  return at;
+}
+
 /** The text around these lines, which are in order. Ranges that touch are joined. */
-export function rangesAround(bytes: Uint8Array, lines: number[]): Range[] {
-  const text = decodeSource(bytes);
-  const ranges: { line: number; texts: string[] }[] = [];
-  let line = 1;
-  let offset = 0;
-  for (const site of lines) {
-    for (; line <= site + CONTEXT_LINES && offset < text.length; line++) {
-      const found = text.indexOf('\n', offset);
-      const end = found < 0 ? text.length : found;
-      if (line >= site - CONTEXT_LINES) {
-        const shown = text.slice(offset, Math.min(end, offset + LONGEST_LINE));
-        const last = ranges.at(-1);
-        if (last && last.line + last.texts.length === line) last.texts.push(shown);
-        else ranges.push({ line, texts: [shown] });
-      }
-      offset = end + 1;
-    }
+export function rangesAround(file: Uint8Array, lines: number[]): Range[] {
+  const spans: { first: number; last: number }[] = [];
+  for (const line of lines) {
+    const span = spans.at(-1);
+    if (span && line - CONTEXT_LINES <= span.last + 1) span.last = line + CONTEXT_LINES;
+    else spans.push({ first: Math.max(line - CONTEXT_LINES, 1), last: line + CONTEXT_LINES });
   }
-  return ranges.map(({ line, texts }) => ({ line, text: texts.join('\n') }));
+  const bytes = normalize(file) ?? Buffer.alloc(0);
+  let next = { line: 1, offset: 0 };
+  return spans.flatMap(({ first, last }) => {
+    const start = skipLines(bytes, next.offset, first - next.line);
+    next = { line: last + 1, offset: skipLines(bytes, start, last + 1 - first) };
+    const texts = decodeLines(bytes.subarray(start, next.offset)).replace(/\n$/, '').split('\n');
+    return start < next.offset
+      ? [{ line: first, text: texts.map((text) => text.slice(0, LONGEST_LINE)).join('\n') }]
+      : [];
+  });
 }

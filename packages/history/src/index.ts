@@ -9,4 +9,5 @@ export { loadRules } from './rules.ts';
 export { filesAt, scanCommit } from './scan.ts';
 export { compareBytes } from './sites.ts';
 export { addSites, addUsage, emptyTotals, notStarted, progressOf, sortedUsage } from './totals.ts';
-export { analyzeCommits, walkHistory, type WalkOptions } from './walk.ts';
+export { blobsBrought } from './readings.ts';
+export { walkHistory, type WalkOptions } from './walk.ts';

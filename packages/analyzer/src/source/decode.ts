@@ -59,7 +59,11 @@ export function decodeText(bytes: Buffer): string {
 /** The text whose lines and columns the sites count. A binary file has none. */
 export function decodeSource(input: Uint8Array): string {
   const bytes = normalize(input);
-  if (!bytes) return '';
+  return bytes ? decodeLines(bytes) : '';
+}
+
+/** Whole lines of what `normalize` gave. */
+export function decodeLines(bytes: Buffer): string {
   const text = isUtf8(bytes)
     ? bytes.toString()
     : bytes.toString('latin1').replace(/[^\n]+/g, (line) => decodeText(Buffer.from(line, 'latin1')));
