@@ -13,6 +13,7 @@ const HELP = `Usage: npm run bench -- REPO [--rev R] [--runs N] [--only A,B] [--
 
   --rev R       the revision to read (default: HEAD)
   --runs N      how often to time each (default: 3); one more run before those measures memory
+                (with 0, that run is timed too)
   --only A,B    some of: floor, scan, ast-grep, coccinelle, history, audit, check, service
   --generate N  in place of REPO's history, N generated merges on top of R
   --api         also time the dashboard's API calls on the stored history
@@ -45,7 +46,7 @@ const { values: flags, positionals } = parseArgs({
   },
 });
 const source = resolve(process.env.INIT_CWD ?? '.', positionals[0] ?? '');
-if (flags.help || positionals.length !== 1 || !existsSync(source) || !(Number(flags.runs) > 0)) {
+if (flags.help || positionals.length !== 1 || !existsSync(source) || !/^\d+$/.test(flags.runs)) {
   console.error(HELP);
   process.exit(flags.help ? 0 : 2);
 }
@@ -60,7 +61,8 @@ const peaks = new Map();
  * @param {import('./measure.js').Sample} sample
  */
 function record(name, sample) {
-  if (sample.megabytes !== undefined) return void peaks.set(name, sample.megabytes);
+  if (sample.megabytes !== undefined) peaks.set(name, sample.megabytes);
+  if (sample.megabytes !== undefined && Number(flags.runs) > 0) return;
   samples.set(name, [...(samples.get(name) ?? []), sample]);
   console.error(`${name}: ${sample.seconds.toFixed(2)} s`);
 }
@@ -89,10 +91,10 @@ async function measureService(scratch, repository, since, paths, run) {
   const service = await Service.start(join(scratch, 'data'));
   try {
     const { tip, ready, audited, megabytes } = await service.scan('', { url: clone, since }, run === 0);
-    if (run === 0) return record('service: hazards stored', { seconds: audited, megabytes });
+    if (run === 0 && Number(flags.runs) > 0) return record('service: hazards stored', { seconds: audited, megabytes });
     record('service: tip shown', { seconds: tip });
     record('service: history stored', { seconds: ready });
-    record('service: hazards stored', { seconds: audited });
+    record('service: hazards stored', { seconds: audited, megabytes });
     await addMerges(clone, paths, 1);
     record('service: rescan with hazards', { seconds: (await service.scan('/1/scan')).audited });
     if (run < Number(flags.runs)) return;
@@ -101,6 +103,8 @@ async function measureService(scratch, repository, since, paths, run) {
   } finally {
     await service.stop();
     for (const folder of [clone, service.data]) rmSync(folder, { recursive: true, force: true });
+    // Or the next run would pay for writing this one's files out.
+    spawnSync('sync');
   }
 }
 
@@ -167,7 +171,9 @@ async function measureAll(scratch) {
 
 function printTable() {
   const timesOf = (/** @type {string} */ name) => (samples.get(name) ?? []).map(({ seconds }) => seconds);
-  console.log(`\n${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}, median of ${flags.runs}\n`);
+  console.log(
+    `\n${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}, median of ${Number(flags.runs) || 1}\n`,
+  );
   console.log('| Work | Seconds | Range | Ratio | Peak MB |\n| --- | --- | --- | --- | --- |');
   for (const name of samples.keys()) {
     const times = timesOf(name);

@@ -55,8 +55,8 @@ export class Input {
    */
   async revision(source: string, { readsTree = true } = {}): Promise<{ commit: string; analyses: Analyses }> {
     const configuration = await givenConfiguration(this.flags);
+    if (!isUrl(source)) this.pool.warmUp();
     const repository = await this.repository(source);
-    this.pool.warmUp();
     const commit = await repository.resolve(this.flags.rev ?? 'HEAD');
     const [rules] = await Promise.all([
       loadRules(repository, commit, configuration),
@@ -65,10 +65,11 @@ export class Input {
     return { commit, analyses: new Analyses(repository, this.pool, rules) };
   }
 
-  async close(): Promise<void> {
+  close(): void {
     this.progress.stop();
     this.#repository?.close();
-    await this.pool.close();
+    // The results are printed meanwhile.
+    this.pool.close().catch(() => undefined);
   }
 }
 
@@ -77,6 +78,6 @@ export async function withInput<Result>(flags: InputFlags, work: (input: Input) 
   try {
     return await work(input);
   } finally {
-    await input.close();
+    input.close();
   }
 }

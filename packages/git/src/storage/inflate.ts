@@ -12,7 +12,7 @@ interface Internals {
 }
 
 /** The versions of Node whose internals were checked. Calling others wrongly could abort the process. */
-const HAS_KNOWN_INTERNALS = /^2[0-4]\./.test(process.versions.node);
+const HAS_KNOWN_INTERNALS = /^2[024]\./.test(process.versions.node);
 
 function damaged(): RangeError {
   return new RangeError('A packed object is damaged.');
