@@ -8,9 +8,12 @@ import type { Input, Reply, Results, Task } from './thread.ts';
 const MAX_FILES_PER_TASK = 300;
 const MIN_FILES_PER_TASK = 16;
 
-// Each thread compiles the analyzer for itself, and Node 20 optimises so eagerly that compiling costs more than it
-// saves. Later versions have a cheaper middle tier and no such flag.
-if (process.versions.v8.startsWith('11.')) setFlagsFromString('--interrupt-budget=3000000');
+// Each thread compiles the analyzer for itself, and Node 20 optimises and inlines so eagerly that compiling costs more
+// than it saves. Later versions have a cheaper middle tier and no such budget.
+if (process.versions.v8.startsWith('11.')) {
+  setFlagsFromString('--interrupt-budget=300000');
+  setFlagsFromString('--max-inlined-bytecode-size-cumulative=200');
+}
 
 /** Worker threads on all cores. They start when needed, and end when idle to give their memory back. */
 export class AnalysisPool {

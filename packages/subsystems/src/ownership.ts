@@ -23,24 +23,26 @@ function beats(one: Claim, other: Claim): boolean {
   return lead === 0 ? one.section.subsystem.name < other.section.subsystem.name : lead > 0;
 }
 
-/** Finds a path's section by trying only the patterns that start in one of its directories. */
+/** Finds a path's section by trying only the patterns that start in one of its directories, with its next letter. */
 function sectionFinder(sections: Section[]): (path: string) => Subsystem | undefined {
-  const byDirectory = new Map<string, Claim[]>();
+  const byStart = new Map<string, Claim[]>();
   for (const section of sections) {
     for (const pattern of section.patterns) {
-      const directory = pattern.prefix.slice(0, pattern.prefix.lastIndexOf('/') + 1);
-      if (!byDirectory.has(directory)) byDirectory.set(directory, []);
-      byDirectory.get(directory)!.push({ section, pattern });
+      const start = pattern.prefix.slice(0, pattern.prefix.lastIndexOf('/') + 2);
+      if (!byStart.has(start)) byStart.set(start, []);
+      byStart.get(start)!.push({ section, pattern });
     }
   }
   return (path) => {
     let best: Claim | undefined;
     for (let end = path.length; end > 0;) {
       end = end > 1 ? path.lastIndexOf('/', end - 2) + 1 : 0;
-      for (const { section, pattern } of byDirectory.get(path.slice(0, end)) ?? []) {
-        if ((best && pattern.depth < best.pattern.depth) || !pattern.matches(path)) continue;
-        const claim = claimOf(section, path);
-        if (claim && (!best || beats(claim, best))) best = claim;
+      for (const start of [path.slice(0, end + 1), path.slice(0, end)]) {
+        for (const { section, pattern } of byStart.get(start) ?? []) {
+          if ((best && pattern.depth < best.pattern.depth) || !pattern.matches(path)) continue;
+          const claim = claimOf(section, path);
+          if (claim && (!best || beats(claim, best))) best = claim;
+        }
       }
     }
     return best?.section.subsystem;
