@@ -6,6 +6,7 @@ export default defineConfig({
     // Tests start real servers and processes; these limits only catch a hang.
     testTimeout: 180_000,
     hookTimeout: 180_000,
-    maxWorkers: 2,
+    // One more than two cores, since tests often wait for a timer or a server.
+    maxWorkers: 3,
   },
 });

@@ -11,11 +11,12 @@ afterAll(async () => {
   await Promise.all([...running].map((process) => process.stop()));
 });
 
-/** Polls until the check gives something truthy, and returns that. */
+/** Polls until the check gives something truthy, and returns that. Asking slows what is waited for, so it backs off. */
 export async function until(what, check, seconds = 120) {
-  for (const end = Date.now() + seconds * 1000; Date.now() < end; await sleep(50)) {
+  for (const start = Date.now(); Date.now() < start + seconds * 1000;) {
     const result = await check();
     if (result) return result;
+    await sleep(Math.min(250, 30 + (Date.now() - start) / 8));
   }
   throw new Error(`Gave up waiting until ${what}.`);
 }
